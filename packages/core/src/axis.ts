@@ -1,0 +1,22 @@
+import type { Matrix } from "./matrix.js";
+
+/**
+ * A discretization of one coordinate. Its unknowns are values at nodes and its mass matrix is diagonal, so that
+ * −d²/dx² becomes M⁻¹S with M = diag(weights).
+ */
+export interface Axis {
+  /** The number of unknowns. */
+  readonly size: number;
+  /** The ends of the domain; infinite on the whole line. */
+  readonly range: readonly [number, number];
+  /** The positions of the unknowns, ascending. */
+  readonly nodes: Float64Array;
+  /** Quadrature weights, all positive: ∫ u dx ≈ Σ weights·u. */
+  readonly weights: Float64Array;
+  /** The symmetric matrix S with uᵀSu ≈ ∫ |u′|² dx. */
+  stiffness(): Matrix;
+  /** The square matrix that takes the nodal values of u to those of u′. */
+  derivative(): Matrix;
+  /** The matrix that takes nodal values to values at `points`. */
+  interpolation(points: ArrayLike<number>): Matrix;
+}

@@ -1,0 +1,157 @@
+import { BackendError, MemoryError } from "../errors.js";
+import { checkShape, type Layout, sizeOf } from "../layout.js";
+import { PRECISIONS, type Precision } from "../precision.js";
+import { Resource } from "../scope.js";
+import type { Driver } from "./contract.js";
+import { Field } from "./field.js";
+import { Kernel, type KernelSpec } from "./kernel.js";
+import { Product, type ProductOptions } from "./product.js";
+import { Transform, type TransformOptions } from "./transform.js";
+
+/** The longest that a solver keeps timers, messages and abort signals waiting, apart from one operation. */
+const TURN_MILLISECONDS = 25;
+
+/** Where fields live and work is done. It checks every argument, then hands the work to its {@link Driver}. */
+export class Backend extends Resource {
+  /** For backends that wrap this one. */
+  readonly driver: Driver;
+  #usedMemory: number = 0;
+  #turnStart: number = performance.now();
+
+  /** Takes ownership of `driver`. */
+  constructor(driver: Driver) {
+    super();
+    this.driver = this.own(driver);
+  }
+
+  /** The name that results report. */
+  get name(): string {
+    return this.driver.name;
+  }
+
+  /** The precisions that its fields can have. */
+  get precisions(): readonly Precision[] {
+    return this.driver.precisions;
+  }
+
+  /** The bytes that new fields may still take. */
+  get freeMemory(): number {
+    return this.driver.memory - this.#usedMemory;
+  }
+
+  /** Throws a {@link MemoryError} unless `count` more real fields of this layout fit. `purpose` starts the message. */
+  requireMemory(layout: Layout, count: number, purpose: string): void {
+    const needed = count * bytesOf(layout);
+    if (needed <= this.freeMemory) return;
+    const arrays = `${Number(count.toPrecision(3))} array${count === 1 ? "" : "s"}`;
+    const halve = layout.precision === "f64" ? ", or f32 precision, which halves it" : "";
+    throw new MemoryError(
+      `${purpose} needs about ${formatBytes(needed)} of memory (${arrays} of ${layout.shape.join("×")} numbers in ` +
+        `${layout.precision}), but ${formatBytes(this.freeMemory)} is free. Use fewer points on the axes${halve}.`,
+    );
+  }
+
+  /** A new field, real unless `complex` is set. Its values are unspecified until they are assigned or written. */
+  field(layout: Layout, { complex = false }: { readonly complex?: boolean } = {}): Field {
+    this.#check(layout);
+    const { shape, precision } = layout;
+    const count = complex ? 2 : 1;
+    this.requireMemory(layout, count, "A new field");
+    const bytes = bytesOf(layout);
+    const planes: unknown[] = [];
+    const release = (): void => {
+      this.#usedMemory -= bytes * planes.length;
+      if (!this.disposed) for (const plane of planes) this.driver.release(plane);
+    };
+    try {
+      while (planes.length < count) {
+        planes.push(this.driver.allocate({ shape, precision }));
+        this.#usedMemory += bytes;
+      }
+    } catch (error) {
+      release();
+      throw error;
+    }
+    return new Field(this, layout, planes, release);
+  }
+
+  /** Prepares pointwise assignments and reductions over fields of this shape. */
+  kernel<K extends string = never>(layout: Layout, spec: KernelSpec<K>): Kernel<K> {
+    this.#check(layout);
+    return new Kernel(this, layout, spec);
+  }
+
+  /** Prepares a matrix to be applied along one axis of fields of this layout. */
+  product(layout: Layout, options: ProductOptions): Product {
+    this.#check(layout);
+    return new Product(this, layout, options);
+  }
+
+  /** Prepares square matrices along several axes, with a multiplier between them. */
+  transform(layout: Layout, options: TransformOptions): Transform {
+    this.#check(layout);
+    return new Transform(this, layout, options);
+  }
+
+  /** Settles when all enqueued work is done. */
+  async idle(): Promise<void> {
+    this.assertReady();
+    await this.settle(this.driver.idle());
+  }
+
+  /** Throws a {@link BackendError} unless fields can have this precision. */
+  requirePrecision(precision: Precision): void {
+    if (this.precisions.includes(precision)) return;
+    throw new BackendError(`The ${this.name} backend has no ${precision}; use ${this.precisions.join(" or ")}.`);
+  }
+
+  /** @internal */
+  assertReady(): void {
+    this.assertLive("backend");
+  }
+
+  /**
+   * Awaits a driver's answer. One that comes at once would never let the event loop run, so now and then this does.
+   * @internal
+   */
+  async settle<T>(answer: Promise<T>): Promise<T> {
+    const value = await answer;
+    if (performance.now() - this.#turnStart > TURN_MILLISECONDS) {
+      await nextTurn();
+      this.#turnStart = performance.now();
+    }
+    return value;
+  }
+
+  #check(layout: Layout): void {
+    this.assertReady();
+    checkShape(layout.shape);
+    this.requirePrecision(layout.precision);
+  }
+}
+
+function bytesOf({ shape, precision }: Layout): number {
+  return sizeOf(shape) * PRECISIONS[precision].bytes;
+}
+
+function formatBytes(bytes: number): string {
+  const units = ["bytes", "kB", "MB", "GB", "TB", "PB"];
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+/** Browsers delay nested timers, so there a message marks the next turn. */
+function nextTurn(): Promise<void> {
+  const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void };
+  return new Promise((resolve) => {
+    if (setImmediate) setImmediate(resolve);
+    else {
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => {
+        port1.close();
+        resolve();
+      };
+      port2.postMessage(0);
+    }
+  });
+}

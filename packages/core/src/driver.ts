@@ -1,0 +1,20 @@
+/**
+ * What the author of a backend needs: the contract, and helpers that backends share.
+ * @module @sem/core/driver
+ */
+export { Backend } from "./backend/backend.js";
+export type {
+  Driver,
+  MultiplierSpec,
+  PreparedProduct,
+  PreparedProgram,
+  PreparedTransform,
+  ProductSpec,
+  TransformSpec,
+} from "./backend/contract.js";
+export { hostMemory, hostThreads } from "./backend/host.js";
+export { type MirrorSplit, mirrorSplit } from "./backend/mirror.js";
+export { PRIMITIVES, type Primitive } from "./expression/primitives.js";
+export type { Instruction, Program, Reduction } from "./expression/program.js";
+export { sizeOf } from "./layout.js";
+export { newValues } from "./precision.js";

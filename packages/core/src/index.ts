@@ -1,0 +1,51 @@
+/**
+ * The contracts that discretizations, backends and solvers share.
+ * @module @sem/core
+ */
+export type { Axis } from "./axis.js";
+export type { Backend } from "./backend/backend.js";
+export type { Field } from "./backend/field.js";
+export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
+export type { Product, ProductOptions } from "./backend/product.js";
+export type { Multiplier, Transform, TransformOptions } from "./backend/transform.js";
+export { contract } from "./contraction.js";
+export { type Convergence, Monitor, type Progress, type RunOptions, type SolverOptions } from "./convergence.js";
+export { BackendError, InputError, MemoryError, requireInteger, requirePositive, SemError } from "./errors.js";
+export { evaluate, isComplex } from "./expression/lower.js";
+export {
+  ARITY,
+  type AxisVector,
+  abs2,
+  add,
+  along,
+  type Call,
+  type Coordinate,
+  call,
+  coordinate,
+  div,
+  type Expression,
+  type FunctionName,
+  inner,
+  type Leaf,
+  leavesOf,
+  mul,
+  sub,
+  substitute,
+  type Variable,
+  variable,
+} from "./expression/tree.js";
+export { type Grid, type GridKernelSpec, grid } from "./grid.js";
+export type { Layout } from "./layout.js";
+export {
+  type DenseMatrix,
+  forEachEntry,
+  isSparse,
+  type Matrix,
+  matrixVector,
+  type SparseMatrix,
+  sparseMatrix,
+} from "./matrix.js";
+export type { Operator } from "./operator.js";
+export { PRECISIONS, type Precision, type Values } from "./precision.js";
+export { isExpression, type NodalValues } from "./sampling.js";
+export { type Owned, Resource, type Scope, scoped } from "./scope.js";

@@ -1,0 +1,34 @@
+/**
+ * The backend contract in plain TypeScript: slow, short, and the oracle for every other backend.
+ * @module @sem/cpu-reference
+ */
+import type { Values } from "@sem/core";
+import { Backend, type Driver, hostMemory, newValues, sizeOf } from "@sem/core/driver";
+import { multiplyAlongAxis } from "./product.js";
+import { runProgram } from "./program.js";
+
+/** The reference backend. It computes in f64 and rounds when it stores, on the calling thread. */
+export async function cpuReference(): Promise<Backend> {
+  const nothing = (): void => {};
+  const driver: Driver<Values> = {
+    name: "cpu-reference",
+    precisions: ["f64", "f32"],
+    memory: hostMemory(),
+    allocate: ({ shape, precision }) => newValues(precision, sizeOf(shape)),
+    release: nothing,
+    write: (buffer, offset, values) => buffer.set(values, offset),
+    read: async (buffer, offset, count) => buffer.slice(offset, offset + count),
+    idle: async () => {},
+    prepareProduct: (spec) => ({
+      run: (input, output) => multiplyAlongAxis(spec, input, output),
+      dispose: nothing,
+    }),
+    prepareProgram: (program) => ({
+      run: (buffers, scalars) => runProgram(program, buffers, scalars),
+      reduce: async (buffers, scalars) => runProgram(program, buffers, scalars),
+      dispose: nothing,
+    }),
+    dispose: nothing,
+  };
+  return new Backend(driver);
+}
