@@ -29,13 +29,24 @@ export class BackendError extends SemError {
 }
 
 /** Throws an {@link InputError} unless `value` is a whole number from `least` to `most`. */
-export function requireInteger(key: string, value: number, least: number, most: number = Infinity): void {
-  if (Number.isSafeInteger(value) && value >= least && value <= most) return;
+export function requireInteger(
+  key: string,
+  value: number | undefined,
+  least: number,
+  most: number = Infinity,
+): asserts value is number {
+  if (value !== undefined && Number.isSafeInteger(value) && value >= least && value <= most) return;
   const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
-  throw new InputError(key, `is ${value}; use a whole number ${range}.`);
+  throw new InputError(key, `is ${describe(value)}; use a whole number ${range}.`);
 }
 
 /** Throws an {@link InputError} unless `value` is finite and above zero. */
 export function requirePositive(key: string, value: number): void {
-  if (!(Number.isFinite(value) && value > 0)) throw new InputError(key, `is ${value}; use a finite number above 0.`);
+  if (!(Number.isFinite(value) && value > 0))
+    throw new InputError(key, `is ${describe(value)}; use a finite number above 0.`);
+}
+
+/** Tells the text "3" from the number. */
+function describe(value: unknown): string {
+  return value === undefined ? "missing" : typeof value === "string" ? `the text ${JSON.stringify(value)}` : `${value}`;
 }

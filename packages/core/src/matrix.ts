@@ -50,30 +50,64 @@ export function sparseMatrix(
   columns: number,
   fill: (add: (row: number, column: number, value: number) => void) => void,
 ): SparseMatrix {
-  const rowColumns: number[][] = Array.from({ length: rows }, () => []);
-  const rowValues: number[][] = Array.from({ length: rows }, () => []);
-  fill((row, column, value) => {
-    const found = rowColumns[row];
-    let place = found.length;
-    while (place > 0 && found[place - 1] >= column) place--;
-    if (place === found.length) {
-      found.push(column);
-      rowValues[row].push(value);
-    } else if (found[place] === column) rowValues[row][place] += value;
-    else {
-      found.splice(place, 0, column);
-      rowValues[row].splice(place, 0, value);
-    }
-  });
+  // Triples of row, column and value, in typed blocks: millions of entries would exhaust the JavaScript heap.
+  const blocks: Float64Array[] = [];
+  let block = new Float64Array(0);
+  let used = 0;
   const rowStart = new Int32Array(rows + 1);
-  for (let row = 0; row < rows; row++) rowStart[row + 1] = rowStart[row] + rowColumns[row].length;
+  fill((row, column, value) => {
+    if (!(row >>> 0 === row && row < rows && column >>> 0 === column && column < columns)) {
+      throw new InputError("matrix", `has no entry (${row}, ${column}); stay within ${rows}×${columns}, from 0.`);
+    }
+    if (used === block.length) {
+      block = new Float64Array(3 * 2 ** Math.min(6 + blocks.length, 18));
+      blocks.push(block);
+      used = 0;
+    }
+    block[used++] = row;
+    block[used++] = column;
+    block[used++] = value;
+    rowStart[row + 1]++;
+  });
+  for (let row = 0; row < rows; row++) rowStart[row + 1] += rowStart[row];
+  const rowEnd = rowStart.slice(0, rows);
   const columnIndex = new Int32Array(rowStart[rows]);
   const values = new Float64Array(rowStart[rows]);
-  for (let row = 0; row < rows; row++) {
-    columnIndex.set(rowColumns[row], rowStart[row]);
-    values.set(rowValues[row], rowStart[row]);
+  for (const triples of blocks) {
+    for (let k = 0, end = triples === block ? used : triples.length; k < end; k += 3) {
+      const row = triples[k];
+      const column = triples[k + 1];
+      let place = rowEnd[row];
+      while (place > rowStart[row] && columnIndex[place - 1] >= column) place--;
+      if (place < rowEnd[row] && columnIndex[place] === column) {
+        values[place] += triples[k + 2];
+        continue;
+      }
+      for (let later = rowEnd[row]++; later > place; later--) {
+        columnIndex[later] = columnIndex[later - 1];
+        values[later] = values[later - 1];
+      }
+      columnIndex[place] = column;
+      values[place] = triples[k + 2];
+    }
   }
-  return { rows, columns, rowStart, columnIndex, values };
+  return closeGaps({ rows, columns, rowStart, columnIndex, values }, rowEnd);
+}
+
+/** Moves the rows together: repeated entries have left each of them ending at `rowEnd`, before the next one starts. */
+function closeGaps(matrix: SparseMatrix, rowEnd: Int32Array): SparseMatrix {
+  const { rows, rowStart, columnIndex, values } = matrix;
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    const start = rowStart[row];
+    rowStart[row] = count;
+    for (let k = start; k < rowEnd[row]; k++, count++) {
+      columnIndex[count] = columnIndex[k];
+      values[count] = values[k];
+    }
+  }
+  rowStart[rows] = count;
+  return { ...matrix, columnIndex: columnIndex.slice(0, count), values: values.slice(0, count) };
 }
 
 /** The product of a real matrix and a vector, on the host. */
