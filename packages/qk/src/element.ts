@@ -1,0 +1,79 @@
+/** The Gauss–Lobatto rule on [−1, 1], and the Lagrange basis on its nodes. All is exactly mirror-symmetric. */
+export interface Element {
+  readonly nodes: Float64Array;
+  readonly weights: Float64Array;
+  /** λⱼ ∝ 1/Πₘ (ξⱼ − ξₘ). */
+  readonly barycentric: Float64Array;
+}
+
+/** Newton's method, from the Chebyshev points, is down to rounding after six steps at any degree. */
+const NEWTON_STEPS = 10;
+
+/** The nodes are the roots of (1 − ξ²)P′ₖ(ξ), and the weights 2/(k(k + 1)Pₖ(ξ)²). */
+export function element(degree: number): Element {
+  const [nodes, weights, barycentric] = [0, 1, 2].map(() => new Float64Array(degree + 1));
+  for (let j = 0; 2 * j <= degree; j++) {
+    let x = 2 * j === degree ? 0 : Math.cos((Math.PI * j) / degree);
+    for (let step = 0; step < NEWTON_STEPS; step++) {
+      const [previous, last] = legendre(degree, x);
+      x -= (x * last - previous) / ((degree + 1) * last);
+    }
+    nodes[j] = -x;
+    nodes[degree - j] = x;
+    weights[j] = weights[degree - j] = 2 / (degree * (degree + 1) * legendre(degree, x)[1] ** 2);
+  }
+  // From the nodes as they were rounded, which the closed form 1/Pₖ(ξⱼ) is not. The factor 2 keeps products near 1.
+  for (let j = 0; 2 * j <= degree; j++) {
+    barycentric[j] = 1 / nodes.reduce((product, x, m) => (m === j ? product : 2 * product * (nodes[j] - x)), 1);
+    barycentric[degree - j] = (-1) ** degree * barycentric[j];
+  }
+  return { nodes, weights, barycentric };
+}
+
+/** Pₖ₋₁(x) and Pₖ(x). */
+function legendre(degree: number, x: number): [number, number] {
+  let previous = 1;
+  let last = x;
+  for (let k = 1; k < degree; k++) [previous, last] = [last, ((2 * k + 1) * x * last - k * previous) / (k + 1)];
+  return [previous, last];
+}
+
+/** Dᵢⱼ = ℓ′ⱼ(ξᵢ), row after row. */
+export function elementDerivative({ nodes, barycentric }: Element): Float64Array {
+  const n = nodes.length;
+  const matrix = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      if (i !== j) matrix[i * n + j] = barycentric[j] / barycentric[i] / (nodes[i] - nodes[j]);
+    }
+  }
+  balanceRows(matrix, n, -1);
+  return matrix;
+}
+
+/** Sᵢⱼ = ∫ ℓ′ᵢ ℓ′ⱼ, which the rule integrates exactly. Each entry is computed once for its four symmetric places. */
+export function elementStiffness(reference: Element): Float64Array {
+  const { weights } = reference;
+  const n = weights.length;
+  const derivative = elementDerivative(reference);
+  const matrix = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = i + 1; i + j < n; j++) {
+      let sum = 0;
+      for (let q = 0; q < n; q++) sum += weights[q] * derivative[q * n + i] * derivative[q * n + j];
+      for (const place of [i * n + j, j * n + i]) matrix[place] = matrix[n * n - 1 - place] = sum;
+    }
+  }
+  balanceRows(matrix, n, 1);
+  return matrix;
+}
+
+/** Fills an empty diagonal so that constants go to zero. Mirroring multiplies the matrix by `parity`. */
+function balanceRows(matrix: Float64Array, n: number, parity: number): void {
+  for (let i = 0; 2 * i < n; i++) {
+    if (parity < 0 && 2 * i === n - 1) continue;
+    const diagonal = -matrix.subarray(i * n, (i + 1) * n).reduceRight((sum, entry) => sum + entry);
+    matrix[i * n + i] = diagonal;
+    matrix[n * n - 1 - (i * n + i)] = parity * diagonal;
+  }
+}

@@ -1,0 +1,6 @@
+/**
+ * Q^k spectral elements: continuous piecewise polynomials of degree k, with Gauss–Lobatto nodes and quadrature.
+ * @module @sem/qk
+ */
+export { qk, qkSize } from "./axis.js";
+export type { Boundary, EndCondition, EqualCells, QkOptions, UnequalCells } from "./options.js";

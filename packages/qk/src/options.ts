@@ -1,0 +1,143 @@
+import { InputError, requireInteger } from "@sem/core";
+
+/** What vanishes at one end of an axis: the value (`dirichlet`) or the derivative (`neumann`). */
+export type EndCondition = "dirichlet" | "neumann";
+
+/** One condition for both ends, or the pair `[left, right]`. */
+export type Boundary = EndCondition | "periodic" | readonly [EndCondition, EndCondition];
+
+/** An axis whose cells have one width. */
+export interface EqualCells {
+  /** The left and the right end. */
+  readonly range: readonly [number, number];
+  /** The number of cells. */
+  readonly cells: number;
+  /** The degree k of the polynomials, from 1 to 256. */
+  readonly degree: number;
+  /** The conditions at the ends (`dirichlet`). */
+  readonly boundary?: Boundary;
+}
+
+/** An axis whose cells have any widths. */
+export interface UnequalCells {
+  /** The ends of the cells, ascending. */
+  readonly edges: ArrayLike<number>;
+  /** The degree k of the polynomials, from 1 to 256. */
+  readonly degree: number;
+  /** The conditions at the ends (`dirichlet`). */
+  readonly boundary?: Boundary;
+}
+
+/** The cells, the degree and the boundary conditions of an axis. */
+export type QkOptions = EqualCells | UnequalCells;
+
+/** Options that have been checked. The cells have cells·degree + 1 points, of which `size` are unknowns. */
+export interface Plan {
+  readonly range: readonly [number, number];
+  readonly cells: number;
+  readonly degree: number;
+  /** Absent if the cells are equal. */
+  readonly edges?: Float64Array;
+  readonly periodic: boolean;
+  /** The point that is the first unknown. */
+  readonly first: number;
+  readonly size: number;
+}
+
+const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary"];
+const HIGHEST_DEGREE = 256;
+/** The most entries of a matrix: 3 GB. */
+const MOST_ENTRIES = 2 ** 28;
+/** Lengths up to this, and down to its inverse, have squares that f64 holds. */
+const LONGEST = 1e150;
+
+export function plan(options: QkOptions): Plan {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError("options", "is missing; give { range, degree, cells } or { edges, degree }.");
+  }
+  for (const [key, value] of Object.entries(options)) {
+    if (value !== undefined && !OPTIONS.includes(key)) {
+      throw new InputError(key, `is not an option of a Q^k axis; use ${OPTIONS.join(", ")}.`);
+    }
+  }
+  const { degree, boundary = "dirichlet", range, cells, edges } = options as Partial<EqualCells & UnequalCells>;
+  requireInteger("degree", degree, 1, HIGHEST_DEGREE);
+  if (edges !== undefined && (range !== undefined || cells !== undefined)) {
+    throw new InputError("edges", "stands in place of range and cells; give either those two or edges.");
+  }
+  const mesh = edges === undefined ? equalCells(range, cells, degree) : unequalCells(edges, degree);
+  const [left, right] = endConditions(boundary);
+  const first = left === "dirichlet" ? 1 : 0;
+  const size = mesh.cells * degree + (right === "neumann" ? 1 : 0) - first;
+  if (size === 0) {
+    throw new InputError("degree", "is 1 on one cell, which leaves no unknown between Dirichlet ends; raise either.");
+  }
+  return { ...mesh, degree, periodic: left === "periodic", first, size };
+}
+
+type Cells = Pick<Plan, "range" | "cells" | "edges">;
+
+function equalCells(range: EqualCells["range"] | undefined, cells: number | undefined, degree: number): Cells {
+  if (range?.length !== 2 || !isPosition(range[0]) || !isPosition(range[1])) {
+    throw new InputError("range", `is not two finite numbers; give [left, right], within ±${LONGEST}.`);
+  }
+  const [left, right] = range;
+  if (left >= right) throw new InputError("range", `is [${left}, ${right}]; put the smaller end first, and apart.`);
+  requireInteger("cells", cells, 1);
+  requireRoom("cells", cells, degree);
+  requireDistinctNodes("range", (right - left) / cells, Math.abs(left) > Math.abs(right) ? left : right, degree);
+  return { range: [left, right], cells };
+}
+
+function unequalCells(edges: ArrayLike<number>, degree: number): Cells {
+  if (typeof edges !== "object" || !(edges?.length >= 2)) {
+    throw new InputError("edges", "is not a list of two or more numbers; give the ends of the cells, ascending.");
+  }
+  const cells = edges.length - 1;
+  requireRoom("edges", cells, degree);
+  for (let k = 0; k <= cells; k++) {
+    if (!isPosition(edges[k])) {
+      throw new InputError("edges", `has ${edges[k]} at index ${k}; use finite numbers, within ±${LONGEST}.`);
+    }
+    if (k === 0) continue;
+    if (edges[k] <= edges[k - 1]) {
+      throw new InputError("edges", `has ${edges[k]} after ${edges[k - 1]}; list them ascending, each once.`);
+    }
+    requireDistinctNodes("edges", edges[k] - edges[k - 1], edges[k], degree);
+  }
+  return { range: [edges[0], edges[cells]], cells, edges: Float64Array.from(edges) };
+}
+
+function isPosition(value: unknown): boolean {
+  return typeof value === "number" && Math.abs(value) <= LONGEST;
+}
+
+function requireRoom(key: string, cells: number, degree: number): void {
+  const most = Math.floor(MOST_ENTRIES / (degree + 1) ** 2);
+  if (cells <= most) return;
+  throw new InputError(key, `gives ${cells} cells, too many to hold in memory; use at most ${most} at this degree.`);
+}
+
+function requireDistinctNodes(key: string, width: number, position: number, degree: number): void {
+  // A lower bound of the gap between a cell's first two nodes.
+  const gap = (2 * width) / (degree * (degree + 1));
+  if (gap > Math.max(64 * Number.EPSILON * Math.abs(position), 1 / LONGEST)) return;
+  throw new InputError(
+    key,
+    `gives a cell of width ${width} at ${position}, whose nodes f64 cannot tell apart; use wider cells, or shift or ` +
+      "rescale the coordinate.",
+  );
+}
+
+function endConditions(boundary: Boundary): readonly (EndCondition | "periodic")[] {
+  if (boundary === "periodic") return [boundary, boundary];
+  const ends: readonly unknown[] = Array.isArray(boundary) ? boundary : [boundary, boundary];
+  if (ends.length === 2 && ends.every((end) => end === "dirichlet" || end === "neumann")) return ends as EndCondition[];
+  if (ends.includes("periodic")) {
+    throw new InputError("boundary", 'has "periodic" in a pair; it joins both ends, so give it alone.');
+  }
+  throw new InputError(
+    "boundary",
+    `is ${JSON.stringify(boundary)}; use "dirichlet", "neumann", "periodic", or a pair [left, right] of the first two.`,
+  );
+}
