@@ -1,0 +1,16 @@
+/**
+ * Inverses, exponentials and other functions of separable operators, by fast diagonalization.
+ * @module @sem/direct
+ */
+export type { Eigensystem } from "./eigen/jacobi.js";
+export { symmetricEigen } from "./eigen/symmetric.js";
+export { type AxisMode, lowestAxisMode } from "./lowest-mode.js";
+export {
+  type OperatorFunction,
+  type Separable,
+  type SeparableOptions,
+  type ShiftOptions,
+  separable,
+} from "./separable.js";
+export type { Mode } from "./spectrum.js";
+export { type SplitOperator, type SplitOptions, splitOperator } from "./split-operator.js";

@@ -1,0 +1,81 @@
+import {
+  add,
+  call,
+  type Expression,
+  type Field,
+  InputError,
+  isComplex,
+  mul,
+  type Operator,
+  type Owned,
+  variable,
+} from "@sem/core";
+import type { Separable } from "./separable.js";
+
+/** H = separable + remainder + coupling: an operator with a separable part that solvers can invert. */
+export interface SplitOperator extends Operator {
+  /** The part that is diagonalized. */
+  readonly separable: Separable;
+  /** The real potential that the separable part leaves out. */
+  readonly remainder?: Expression;
+  /** The part that is not pointwise, such as a rotation. */
+  readonly coupling?: Operator;
+  /** The least value at a node of the whole potential. */
+  readonly potentialMinimum: number;
+  /** An upper bound on the magnitudes of the eigenvalues. */
+  readonly normBound: number;
+}
+
+/** What a split operator adds to its separable part. */
+export interface SplitOptions {
+  /** A real potential: an expression of the coordinates, or a field. */
+  readonly remainder?: Expression;
+  /** A self-adjoint operator on the same grid. */
+  readonly coupling?: Operator;
+  /** The coupling's share of `normBound` (0, which suits one that is small beside the separable part). */
+  readonly couplingBound?: number;
+}
+
+/** Joins the parts, which stay the caller's to dispose of. It holds no field. */
+export async function splitOperator(
+  separable: Separable,
+  { remainder, coupling, couplingBound = 0 }: SplitOptions = {},
+): Promise<SplitOperator & Owned> {
+  const { grid } = separable;
+  if (coupling && coupling.grid !== grid) {
+    throw new InputError("coupling", "is on another grid; build it on the grid of the separable part.");
+  }
+  if (!(couplingBound >= 0)) throw new InputError("couplingBound", `is ${couplingBound}; use 0 or more.`);
+  const { depth, largest } =
+    remainder === undefined ? { depth: -separable.potentialMinimum, largest: 0 } : await extremes(separable, remainder);
+  const [from, to] = [variable("input"), variable("output")];
+  const addRemainder =
+    remainder === undefined ? undefined : grid.kernel({ assign: [[to, add(to, mul(remainder, from))]] });
+  return {
+    grid,
+    complex: coupling?.complex ?? false,
+    separable,
+    remainder,
+    coupling,
+    potentialMinimum: -depth,
+    normBound: separable.normBound + largest + couplingBound,
+    apply(input: Field, output: Field): void {
+      coupling?.apply(input, output);
+      separable.apply(input, output, { accumulate: coupling !== undefined });
+      addRemainder?.run({ input, output });
+    },
+    dispose: () => addRemainder?.dispose(),
+  };
+}
+
+async function extremes(
+  { grid, potential }: Separable,
+  remainder: Expression,
+): Promise<{ depth: number; largest: number }> {
+  if (isComplex(remainder)) throw new InputError("remainder", "is complex; give a real potential.");
+  const found = await grid.compute({
+    maxima: { depth: call("neg", add(potential, remainder)), largest: call("abs", remainder) },
+  });
+  if (!Number.isFinite(found.largest)) await grid.requireFinite(remainder, "remainder");
+  return found;
+}
