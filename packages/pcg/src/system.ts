@@ -1,0 +1,208 @@
+import {
+  abs2,
+  add,
+  along,
+  type Bindings,
+  call,
+  type Expression,
+  type Field,
+  type Grid,
+  type GridKernelSpec,
+  type Kernel,
+  mul,
+  type Operator,
+  PRECISIONS,
+  type Scope,
+  sub,
+  variable,
+} from "@sem/core";
+import type { Preconditioner } from "./types.js";
+
+/** The caller's solution, in kernels. */
+export const X = variable("x");
+const B = variable("b");
+
+/** Powers of two up to this exponent, and their inverses, are normal numbers. */
+const LARGEST_EXPONENT = { f64: 1022, f32: 126 } as const;
+
+interface SystemOptions {
+  readonly preconditioner?: Preconditioner;
+  readonly complex: boolean;
+  /** Whether the method preconditions another field than the residual. */
+  readonly ownInput: boolean;
+}
+
+/**
+ * A·x = b with the arrays and passes that every method needs. The residual, the preconditioner and the operator are
+ * scaled by powers of two to be of order 1, so that squares neither overflow nor underflow in any units.
+ */
+export class System {
+  readonly grid: Grid;
+  readonly epsilon: number;
+  /** The scaled residual. */
+  readonly r: Field;
+  /** The field that `precondition` reads: the residual, unless the method has its own. */
+  readonly input: Field;
+  /** P⁻¹·input, scaled. */
+  readonly z: Expression;
+  /** A·z, scaled. */
+  readonly w: Expression;
+  /** Applications of the preconditioner in this solve. */
+  solves: number = 0;
+  readonly #own: Scope["own"];
+  readonly #operator: Operator;
+  readonly #preconditioner?: Preconditioner;
+  readonly #complex: boolean;
+  readonly #z: Field;
+  readonly #w?: Field;
+  /** Free between cycles. */
+  readonly #scratch: Field;
+  readonly #size: Kernel<"b">;
+  readonly #coldStart: Kernel<"bb">;
+  readonly #clear: Kernel;
+  readonly #subtract: Kernel<"bb" | "rr">;
+  readonly #gains: Kernel<"input" | "z" | "w">;
+  readonly #noise: Kernel;
+  readonly #noiseSize: Kernel<"rr">;
+  readonly #square: Kernel<"rr">;
+  #fields!: { readonly x: Field; readonly b: Field };
+  #scales = { rScale: 1, zScale: 1, wScale: 1 };
+  #calibrated: boolean = false;
+  /** The square of the scaled right-hand side's norm. */
+  #unit: number = 1;
+
+  constructor(operator: Operator, { preconditioner, complex, ownInput }: SystemOptions, own: Scope["own"]) {
+    this.#own = own;
+    this.grid = operator.grid;
+    this.epsilon = PRECISIONS[this.grid.precision].epsilon;
+    this.#operator = operator;
+    this.#preconditioner = preconditioner;
+    this.#complex = complex;
+    const remainder = preconditioner?.remainder;
+    this.r = this.field();
+    this.input = ownInput ? this.field() : this.r;
+    this.#z = preconditioner ? this.field() : this.input;
+    this.#w = remainder === undefined ? this.field() : undefined;
+    this.#scratch = this.#w ?? this.#z;
+    const w = this.#w ?? add(this.input, mul(remainder as Expression, this.#z));
+    this.z = mul(variable("zScale"), this.#z);
+    this.w = mul(variable("wScale"), w);
+
+    const scaled = (value: Expression): Expression => mul(variable("rScale"), value);
+    const residual = scaled(sub(B, this.#scratch));
+    const bb = abs2(scaled(B));
+    this.#size = this.kernel({ maxima: { b: magnitude(B) } });
+    this.#clear = this.kernel({ assign: [[X, 0]] });
+    this.#coldStart = this.kernel({ assign: [[this.r, scaled(B)]], integrals: { bb } });
+    this.#subtract = this.kernel({ assign: [[this.r, residual]], integrals: { bb, rr: abs2(residual) } });
+    this.#gains = this.kernel({ maxima: { input: magnitude(this.input), z: magnitude(this.#z), w: magnitude(w) } });
+    this.#noise = this.kernel({ assign: [[variable("noise"), mul(X, scatteredSigns(this.grid))]] });
+    this.#noiseSize = this.kernel({ integrals: { rr: abs2(mul(this.epsilon, scaled(this.#scratch))) } });
+    this.#square = this.kernel({ integrals: { rr: abs2(this.r) } });
+  }
+
+  /** The change in x that a unit step along z stands for. */
+  get stepScale(): number {
+    const { rScale, zScale, wScale } = this.#scales;
+    return wScale / zScale / rScale;
+  }
+
+  /** The factor by which P⁻¹A is scaled. */
+  get gain(): number {
+    return this.#scales.wScale;
+  }
+
+  /** A work array that lives as long as the solver. */
+  field(): Field {
+    return this.#own(this.grid.field({ complex: this.#complex }));
+  }
+
+  /** A kernel that lives as long as the solver. */
+  kernel<K extends string = never>(spec: GridKernelSpec<K>): Kernel<K> {
+    return this.#own(this.grid.kernel(spec));
+  }
+
+  /** Enqueues a kernel that may use `X`, `z` and `w`. */
+  run(kernel: Kernel, scalars?: Bindings): void {
+    kernel.run({ ...this.#fields, ...this.#scales, ...scalars });
+  }
+
+  /** The integrals of such a kernel, in units of ‖b‖². */
+  async integrals<K extends string>(kernel: Kernel<K>): Promise<Record<K, number>> {
+    const values = await this.#reduce(kernel);
+    for (const name in values) values[name] /= this.#unit;
+    return values;
+  }
+
+  /** Takes on a new solve, and gives its relative residual. */
+  async start(b: Field, x: Field, warm: boolean): Promise<number> {
+    this.#fields = { x, b };
+    this.#calibrated = false;
+    this.solves = 0;
+    const size = (await this.#reduce(this.#size)).b;
+    this.#scales.rScale = this.#inverse(size);
+    if (warm && size !== 0) return this.trueResidual();
+    this.run(this.#clear);
+    if (size === 0) return 0;
+    this.#unit = (await this.#reduce(this.#coldStart)).bb;
+    return Number.isFinite(size) ? 1 : Number.NaN;
+  }
+
+  /** Sets the residual to b − A·x, and gives its relative norm. */
+  async trueResidual(): Promise<number> {
+    this.#operator.apply(this.#fields.x, this.#scratch);
+    const { bb, rr } = await this.#reduce(this.#subtract);
+    this.#unit = bb;
+    return Math.sqrt(rr / bb);
+  }
+
+  /** The relative residual that an error of one epsilon at each node of x would leave. It overwrites `spare`. */
+  async roundingResidual(spare: Field): Promise<number> {
+    this.run(this.#noise, { noise: spare });
+    this.#operator.apply(spare, this.#scratch);
+    return Math.sqrt((await this.integrals(this.#noiseSize)).rr);
+  }
+
+  /**
+   * The norm of the residual, which was just set to a sum whose square is `predicted` and whose terms' squares add up
+   * to `terms`. Only if half the digits cancelled in that one step does it have to be read back.
+   */
+  async trackedResidual(predicted: number, terms: number): Promise<number> {
+    return Math.sqrt(predicted > 64 * this.epsilon * terms ? predicted : (await this.integrals(this.#square)).rr);
+  }
+
+  /** Computes z and w from the input. */
+  async precondition(): Promise<void> {
+    if (this.#preconditioner) {
+      await this.#preconditioner.solve(this.input, this.#z);
+      this.solves++;
+    }
+    if (this.#w) this.#operator.apply(this.#z, this.#w);
+    if (this.#calibrated) return;
+    const { input, z, w } = await this.#reduce(this.#gains);
+    this.#scales.zScale = this.#inverse(z / input);
+    this.#scales.wScale = this.#inverse(w / input);
+    this.#calibrated = true;
+  }
+
+  #reduce<K extends string>(kernel: Kernel<K>): Promise<Record<K, number>> {
+    return kernel.reduce({ ...this.#fields, ...this.#scales });
+  }
+
+  /** A power of two near 1/size. */
+  #inverse(size: number): number {
+    const most = LARGEST_EXPONENT[this.grid.precision];
+    return size > 0 ? 2 ** -Math.min(Math.max(Math.round(Math.log2(size)), -most), most) : 1;
+  }
+}
+
+/** About |value|, without a square. */
+function magnitude(value: Expression): Expression {
+  return call("max", call("abs", call("real", value)), call("abs", call("imag", value)));
+}
+
+/** ±1 at each node, in a fixed pattern that changes sign between most neighbours. */
+function scatteredSigns({ axes }: Grid): Expression {
+  const sign = (_: number, i: number): number => ((0.6180339887 * i) % 1 < 0.5 ? 1 : -1);
+  return mul(...axes.map(({ nodes }, k) => along(k, nodes.map(sign))));
+}
