@@ -1,0 +1,66 @@
+import { type Convergence, type Field, InputError, PRECISIONS, type SolverOptions, scoped } from "@sem/core";
+import type { Separable } from "@sem/direct";
+import { annihilatesConstants, removeMean } from "./null-space.js";
+import { Slab } from "./slab.js";
+import type { Timer } from "./timer.js";
+
+/** The epsilons of error at each node that a correct direct solve may carry. */
+const ROUNDING_ERRORS = 256;
+
+/** How a solve ended, and what its user should know. */
+export interface Outcome extends Convergence {
+  /** The share of the nodes at which the residual was computed. */
+  readonly checked: number;
+  readonly notes: readonly string[];
+}
+
+/** Overwrites the source with the solution. Beside that field it holds only two slabs, for the residual. */
+export function solveDirectly(
+  operator: Separable,
+  field: Field,
+  options: SolverOptions,
+  timer: Timer,
+): Promise<Outcome> {
+  return scoped(async (scope) => {
+    const { grid } = operator;
+    const singular = annihilatesConstants(operator);
+    const notes = singular ? [await removeMean(grid, field)] : [];
+    const slab = scope.own(new Slab(operator, field));
+    const sourceNorm = await grid.norm(field);
+    await timer.charge("check");
+
+    invert(operator, field, singular);
+    await timer.charge("compute");
+
+    const solutionNorm = await grid.norm(field);
+    const { plain, byRow } = await slab.residual(field);
+    await timer.charge("check");
+    const residual = Number.isFinite(solutionNorm) ? plain / (sourceNorm || 1) : Number.NaN;
+    const { epsilon } = PRECISIONS[grid.precision];
+    // The residual as it would be if every row had the most rounding that a correct solve leaves.
+    const floor = (residual * ROUNDING_ERRORS * epsilon * solutionNorm) / byRow || 0;
+    const { tolerance = Math.max(Math.sqrt(epsilon), floor) } = options;
+    const record = { iterations: 0, residual, tolerance, solves: 1, history: [residual], checked: slab.share, notes };
+    if (residual <= tolerance) return { converged: true, ...record };
+    const state = `The direct solve left the residual ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}`;
+    const reason = Number.isNaN(residual)
+      ? `The solution overflows in ${grid.precision}. Use units in which the numbers are nearer 1.`
+      : residual <= floor
+        ? `${state}: rounding in ${grid.precision} allows no less on this grid. Loosen the tolerance.`
+        : `${state}. The operator spans too many orders of magnitude; cap the potential, or use more even cells.`;
+    return { converged: false, reason, ...record };
+  });
+}
+
+function invert(operator: Separable, field: Field, singular: boolean): void {
+  try {
+    operator.solve(field, field, { nullSpace: singular ? "project" : "refuse" });
+  } catch (error) {
+    if (!(error instanceof InputError && error.key === "potential")) throw error;
+    throw new InputError(
+      "potential",
+      `is at a resonance: H has an eigenvalue that is 0 to rounding in ${operator.grid.precision}, so Hu = source has ` +
+        "no unique solution. Add a constant to the potential, or change the box.",
+    );
+  }
+}

@@ -1,0 +1,126 @@
+import {
+  type Expression,
+  type Field,
+  type Grid,
+  InputError,
+  type NodalValues,
+  type Owned,
+  Resource,
+  requirePositive,
+  type Scope,
+  scoped,
+} from "@sem/core";
+import { type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
+import { chooseSeparablePart } from "./choice.js";
+import { combine, type Profiles, profileSum } from "./nodes.js";
+import { readPotential, readValues, requireFiniteSum } from "./potential.js";
+import { remainderOf } from "./remainder.js";
+import { agree, asSeparable } from "./separability.js";
+
+/** The terms of H = −Σₖ κₖ ∂ₖ² + V. */
+export interface HamiltonianOptions {
+  /** V, real: a formula of the coordinates, an expression, a function, or nodal values in C order (0). */
+  readonly potential?: string | NodalValues;
+  /** κ: one positive number, or one for each axis (1). */
+  readonly kinetic?: number | readonly number[];
+  /** The part V₁ of V to diagonalize, a sum of one-coordinate terms. It does not change H. By default it is chosen. */
+  readonly separable?: string | Expression;
+  /** Names for the formulas, a source's included. */
+  readonly constants?: Readonly<Record<string, Expression>>;
+}
+
+/** H = −Σₖ κₖ ∂ₖ² + V, held as a separable part and a remainder. It holds at most one field. */
+export class Hamiltonian extends Resource implements SplitOperator {
+  /** The grid whose fields it acts on. */
+  readonly grid: Grid;
+  /** −Σₖ κₖ ∂ₖ² + V₁. It is diagonalized when that is first needed. */
+  readonly separable: Separable;
+  /** V − V₁. Absent if that is 0. */
+  readonly remainder?: Expression;
+  /** The least value of V at a node. */
+  readonly potentialMinimum: number;
+  /** An upper bound on the magnitudes of the eigenvalues. */
+  readonly normBound: number;
+  /** @internal */
+  readonly constants: HamiltonianOptions["constants"];
+  readonly #sum: SplitOperator;
+
+  /** @internal */
+  constructor(sum: SplitOperator, parts: readonly Owned[], constants: HamiltonianOptions["constants"]) {
+    super();
+    for (const part of parts) this.own(part);
+    this.grid = sum.grid;
+    this.separable = sum.separable;
+    this.remainder = sum.remainder;
+    this.potentialMinimum = sum.potentialMinimum;
+    this.normBound = sum.normBound;
+    this.constants = constants;
+    this.#sum = sum;
+  }
+
+  /** Enqueues output ← H·input. The two are different fields, both real or both complex. */
+  apply(input: Field, output: Field): void {
+    this.assertLive("Hamiltonian");
+    this.#sum.apply(input, output);
+  }
+}
+
+/** The Hamiltonian −Σₖ κₖ ∂ₖ² + V on a grid. */
+export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promise<Hamiltonian> {
+  return scoped(async (scope) => {
+    const parts: Owned[] = [];
+    const keep: Scope["keep"] = (part) => {
+      parts.push(part);
+      return scope.keep(part);
+    };
+    const kinetic = readKinetic(grid, options.kinetic ?? 1);
+    const { profiles, remainder } = await splitPotential(grid, kinetic, options, keep);
+    const diagonalized = keep(await separable(grid, { kinetic, potentials: profiles }));
+    return new Hamiltonian(keep(await splitOperator(diagonalized, { remainder })), parts, { ...options.constants });
+  });
+}
+
+function readKinetic({ names }: Grid, kinetic: number | readonly number[]): readonly number[] {
+  const list = typeof kinetic === "number" ? names.map(() => kinetic) : kinetic;
+  if (!Array.isArray(list) || list.length !== names.length) {
+    throw new InputError("kinetic", `does not fit the axes; give one number, or a list of ${names.length}.`);
+  }
+  for (const value of list) requirePositive("kinetic", value);
+  return list;
+}
+
+/** V = V₁ + remainder. */
+async function splitPotential(
+  grid: Grid,
+  kinetic: readonly number[],
+  options: HamiltonianOptions,
+  keep: Scope["keep"],
+): Promise<{ profiles: Profiles; remainder?: Expression }> {
+  const read = (key: "potential" | "separable"): ReturnType<typeof readPotential> =>
+    readPotential(grid, readValues(grid, options[key] ?? 0, key, options.constants), key);
+  // The least κπ²/L² of an axis.
+  const energy = Math.min(
+    ...grid.axes.map(({ weights }, k) => kinetic[k] * (Math.PI / weights.reduce((sum, weight) => sum + weight)) ** 2),
+  );
+  const potential = await read("potential");
+  const given = options.separable === undefined ? undefined : await asSeparable(grid, await read("separable"), energy);
+  if (options.separable !== undefined && !given) {
+    throw new InputError(
+      "separable",
+      "couples coordinates; give a sum of terms in one coordinate each, such as x^2 + 4*y^2, or leave it out.",
+    );
+  }
+  if (given) requireFiniteSum(grid, given, "separable");
+
+  const whole = await asSeparable(grid, potential, energy);
+  const { terms, coupling } = potential;
+  requireFiniteSum(grid, whole ?? terms, "potential");
+  if (whole || !coupling) {
+    const profiles = whole ?? terms;
+    if (!given || agree(profiles, given, energy)) return { profiles };
+    return { profiles: given, remainder: profileSum(combine(profiles, given, -1)) };
+  }
+  const profiles = given ?? chooseSeparablePart({ grid, kinetic, terms, coupling: coupling.at }, energy);
+  const remainder = await remainderOf(grid, coupling, combine(terms, profiles, -1), { key: "potential", keep });
+  return { profiles, remainder };
+}

@@ -1,0 +1,81 @@
+import {
+  abs2,
+  add,
+  type Convergence,
+  call,
+  div,
+  type Expression,
+  type Field,
+  mul,
+  type SolverOptions,
+  scoped,
+  sub,
+} from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
+import { minres, type Preconditioner, pcg } from "@sem/pcg";
+
+/** The least eigenvalue of a preconditioner, in units of the zero-point energy. */
+const LEAST_EIGENVALUE = 1e-3;
+
+/** Conjugate gradients with the separable part as preconditioner; MINRES if H turns out not to be positive definite. */
+export async function solveIteratively(
+  H: SplitOperator,
+  source: Field,
+  solution: Field,
+  options: SolverOptions,
+): Promise<Convergence> {
+  const preconditioner = await definitePreconditioner(H);
+  const first = preconditioner && (await pcg(H, source, solution, { ...options, preconditioner }));
+  if (first && first.failure !== "indefinite") return first;
+  const { iterations = 0, solves = 0, history = [] } = first ?? {};
+  const maxIterations = options.maxIterations === undefined ? undefined : options.maxIterations - iterations;
+  const second = await solveIndefinite(H, source, solution, { ...options, maxIterations });
+  return {
+    ...second,
+    iterations: iterations + second.iterations,
+    solves: solves + second.solves,
+    history: [...history.slice(0, iterations), ...second.history],
+  };
+}
+
+/** The separable part, shifted if it is not safely positive. There is none if H is plainly indefinite. */
+async function definitePreconditioner(H: SplitOperator): Promise<Preconditioner | undefined> {
+  const { grid, separable, remainder = 0 } = H;
+  const least = LEAST_EIGENVALUE * separable.zeroPoint;
+  let shift = 0;
+  if (separable.lowest < least) {
+    const energy =
+      separable.lowest +
+      (await grid.integrate(mul(remainder, abs2(groundState(H))))) / (await grid.integrate(abs2(groundState(H))));
+    if (energy < 0) return undefined;
+    shift = Math.max(energy, least) - separable.lowest;
+  }
+  return {
+    solve: (input, output) => separable.solve(input, output, { shift }),
+    remainder: H.coupling ? undefined : sub(remainder, shift),
+  };
+}
+
+/**
+ * MINRES with (|A₁| + c)⁻¹, which gathers the spectrum near ±1 however many eigenvalues are negative. The remainder moves
+ * the eigenvalues of A₁ by about c, so that those within c of zero cannot be trusted.
+ */
+function solveIndefinite(
+  H: SplitOperator,
+  source: Field,
+  solution: Field,
+  options: SolverOptions,
+): Promise<Convergence> {
+  return scoped(async (scope) => {
+    const { grid, separable, remainder = 0 } = H;
+    const state = groundState(H);
+    const spread = (await grid.norm(mul(remainder, state))) / (await grid.norm(state));
+    const margin = Math.max(spread, LEAST_EIGENVALUE * separable.zeroPoint);
+    const inverse = scope.own(separable.functionOf((lambda) => div(1, add(call("abs", lambda), margin))));
+    return minres(H, source, solution, { ...options, preconditioner: { solve: inverse.apply } });
+  });
+}
+
+function groundState({ separable }: SplitOperator): Expression {
+  return separable.modes(1)[0].state;
+}

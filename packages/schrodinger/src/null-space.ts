@@ -1,0 +1,103 @@
+import {
+  type Axis,
+  call,
+  contract,
+  div,
+  type Field,
+  forEachEntry,
+  type Grid,
+  InputError,
+  matrixVector,
+  PRECISIONS,
+  scoped,
+  sub,
+} from "@sem/core";
+import type { Separable } from "@sem/direct";
+
+/** Nodes through which a polynomial is laid, to judge the axis's own interpolation by. */
+const WINDOW = 8;
+/** No grid is so coarse that it explains a mean above this share of the mean magnitude. */
+const LARGEST_MEAN = 0.25;
+
+/** Whether the operator takes constants to zero, as with V = 0 and only Neumann or periodic ends. */
+export function annihilatesConstants({ axisMatrices }: Separable): boolean {
+  return axisMatrices.every((matrix) => {
+    const [sums, magnitudes] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
+    forEachEntry(matrix, (row, _, value) => {
+      sums[row] += value;
+      magnitudes[row] += Math.abs(value);
+    });
+    return sums.every((sum, row) => Math.abs(sum) <= 64 * Number.EPSILON * magnitudes[row]);
+  });
+}
+
+/**
+ * Subtracts the mean from the source of an operator that annihilates constants, and returns a note for the user. Throws
+ * if the mean is more than the grid's quadrature can have got wrong, because then there is no solution.
+ */
+export async function removeMean(grid: Grid, source: Field): Promise<string> {
+  const volume = grid.axes.reduce((product, { weights }) => product * total(weights), 1);
+  const size = (await grid.norm(source)) / Math.sqrt(volume);
+  const scaled = div(source, size || 1);
+  const { real, imaginary, modulus } = await grid.compute({
+    integrals: { real: call("real", scaled), imaginary: call("imag", scaled), modulus: call("abs", scaled) },
+  });
+  const [re, im, typical] = [real, imaginary, modulus].map((integral) => (size * integral) / volume);
+  const mean = Math.hypot(re, im);
+  const shown = source.complex ? `of modulus ${mean.toPrecision(3)}` : re.toPrecision(3);
+  const rounding = 64 * PRECISIONS[grid.precision].epsilon * typical;
+  if (mean > rounding && (mean > LARGEST_MEAN * typical || mean > rounding + (await meanError(grid, source)))) {
+    throw new InputError(
+      "source",
+      `has the mean ${shown}, but with no potential and only Neumann or periodic ends a solution exists only if the ` +
+        "mean is 0. Subtract the mean, add a potential, or use a Dirichlet end; if the exact mean is 0, refine the grid.",
+    );
+  }
+  grid.assign(source, sub(source, source.complex ? call("complex", re, im) : re));
+  const removed = mean > rounding ? ` The source's mean ${shown} is within the grid's error, and was removed.` : "";
+  return `The operator is singular: any constant may be added to the solution. This is the one of mean 0.${removed}`;
+}
+
+/** An estimate from above of the quadrature error in the mean. Each axis errs on the mean over the others. */
+async function meanError(grid: Grid, source: Field): Promise<number> {
+  const means = grid.axes.map(({ size, weights }) => {
+    const length = total(weights);
+    return { rows: 1, columns: size, values: weights.map((weight) => weight / length) };
+  });
+  let error = 0;
+  for (const [k, axis] of grid.axes.entries()) {
+    const others = means.map((matrix, j) => (j === k ? undefined : matrix));
+    const values = await scoped((scope) => scope.own(contract(source, others)).read());
+    const parts = source.complex ? 2 : 1;
+    for (let part = 0; part < parts; part++) {
+      const line = axis.nodes.map((_, i) => values[parts * i + part]);
+      error += interpolationError(axis, line) / total(axis.weights);
+    }
+  }
+  return error;
+}
+
+/** About ∫ |g − its interpolant|, which bounds the quadrature error, from the gap between two interpolants. */
+function interpolationError(axis: Axis, values: Float64Array): number {
+  const { nodes, range, size } = axis;
+  // A periodic axis has no node at its right end.
+  const ends = range[1] > nodes[size - 1] ? Float64Array.of(...nodes.subarray(1), range[1]) : nodes.subarray(1);
+  const middles = ends.map((end, i) => (nodes[i] + end) / 2);
+  const own = matrixVector(axis.interpolation(middles), values);
+  const width = Math.min(WINDOW, size);
+  const gaps = middles.map((x, i) => {
+    const first = Math.min(Math.max(i + 1 - WINDOW / 2, 0), size - width);
+    let value = 0;
+    for (let a = first; a < first + width; a++) {
+      let term = values[a];
+      for (let b = first; b < first + width; b++) if (b !== a) term *= (x - nodes[b]) / (nodes[a] - nodes[b]);
+      value += term;
+    }
+    return Math.abs(value - own[i]) * (ends[i] - nodes[i]);
+  });
+  return total(gaps);
+}
+
+function total(values: Float64Array): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}

@@ -1,0 +1,85 @@
+import {
+  add,
+  along,
+  type Call,
+  call,
+  type Expression,
+  type Grid,
+  isComplex,
+  isExpression,
+  mul,
+  type Scope,
+} from "@sem/core";
+import { least, linesThrough, oneNode, type Profiles, profileTerms } from "./nodes.js";
+import { type Coupling, sampler } from "./potential.js";
+import { CONSTANT, COUPLED, dependences, splitTerms } from "./terms.js";
+
+/** Operations at each node that take about as long as fetching a stored value. */
+const CHEAP_OPERATIONS = 8;
+const CHEAP_FUNCTIONS: ReadonlySet<string> = new Set(["add", "sub", "mul", "neg", "abs", "abs2", "min", "max"]);
+
+/** coupling + correction: an expression of 1D vectors if that is cheap to recompute, and otherwise one new field. */
+export async function remainderOf(
+  grid: Grid,
+  { values }: Coupling,
+  correction: Profiles,
+  { key, keep }: { readonly key: string; readonly keep: Scope["keep"] },
+): Promise<Expression> {
+  const corrected = (coupling: Expression): Expression => add(coupling, ...profileTerms(correction));
+  if (isExpression(values)) {
+    const factored = factorExponentials(grid, values);
+    if (operations(grid, factored) > CHEAP_OPERATIONS) return keep(await grid.sample(corrected(values), { key }));
+    await grid.requireFinite(factored, key);
+    return corrected(factored);
+  }
+  const field = keep(await grid.sample(values, { key }));
+  grid.assign(field, corrected(field));
+  return field;
+}
+
+/** The operations at each node, given that whatever depends on one coordinate is computed ahead. */
+function operations({ names }: Grid, expression: Expression): number {
+  const dependenceOf = dependences(names);
+  const seen = new Set<Expression>();
+  const count = (part: Expression): number => {
+    if (dependenceOf(part) !== COUPLED || seen.has(part)) return 0;
+    seen.add(part);
+    const { name, args } = part as Call;
+    const [, last] = args;
+    const isSmallPower = name === "pow" && (last === 2 || last === 3 || last === 4);
+    const isCheap = CHEAP_FUNCTIONS.has(name) || isSmallPower || (name === "div" && dependenceOf(last) === CONSTANT);
+    return args.reduce((sum: number, arg) => sum + count(arg), isCheap ? Math.max(args.length - 1, 1) : Infinity);
+  };
+  return count(expression);
+}
+
+/** Writes the exponential of a separable function, such as a Gaussian, as a product of 1D vectors. */
+function factorExponentials(grid: Grid, expression: Expression): Expression {
+  const dependenceOf = dependences(grid.names);
+  const done = new Map<Expression, Expression>();
+  const visit = (part: Expression): Expression => {
+    if (dependenceOf(part) !== COUPLED) return part;
+    const { name, args } = part as Call;
+    const result = done.get(part) ?? ((name === "exp" && asProduct(grid, args[0])) || call(name, ...args.map(visit)));
+    done.set(part, result);
+    return result;
+  };
+  return visit(expression);
+}
+
+function asProduct(grid: Grid, exponent: Expression): Expression | undefined {
+  const terms = isComplex(exponent) ? undefined : splitTerms(exponent, grid.names);
+  if (!terms || terms.has(COUPLED)) return undefined;
+  const corner = oneNode(grid.shape.map(() => 0));
+  let [top] = sampler(grid, terms.get(CONSTANT) ?? 0)(corner);
+  const factors = grid.names.flatMap((name, k) => {
+    if (!terms.has(name)) return [];
+    const values = sampler(grid, terms.get(name) ?? 0)(linesThrough(grid, corner, k));
+    // Each factor peaks at 1, so none overflows.
+    const peak = -least(values.map((value) => -value));
+    top += peak;
+    return [values.map((value) => Math.exp(value - peak))].map((factor) => along(k, factor));
+  });
+  // With a large peak, a factor could underflow where the product does not.
+  return Math.abs(top) < 20 ? mul(Math.exp(top), ...factors) : undefined;
+}

@@ -1,0 +1,96 @@
+import {
+  type Convergence,
+  type Field,
+  type Layout,
+  Monitor,
+  type NodalValues,
+  type Owned,
+  PRECISIONS,
+  type SolverOptions,
+  scoped,
+} from "@sem/core";
+import { type Outcome, solveDirectly } from "./direct-solve.js";
+import type { Hamiltonian } from "./hamiltonian.js";
+import { solveIteratively } from "./iterative-solve.js";
+import { readValues } from "./potential.js";
+import { checkedPlanes } from "./slab.js";
+import { type Seconds, Timer } from "./timer.js";
+
+/** The solution of Hu = source, and how it was reached. Disposing of it frees the solution. */
+export interface Solution extends Convergence, Owned, Disposable {
+  /** u, complex if the source is. If the solve did not converge, the last iterate. */
+  readonly solution: Field;
+  /**
+   * The share of the nodes at which `residual` was computed. It is 1 but for a direct solve on a large grid, where the
+   * source is gone, and the residual is estimated from some planes of it that were kept.
+   */
+  readonly checked: number;
+  /** What the user should be told although the solve may have converged. */
+  readonly notes: readonly string[];
+  /** Where the time went. */
+  readonly seconds: Seconds;
+}
+
+/** The source, the solution, and the work arrays of conjugate gradients. */
+const ITERATION_ARRAYS = 6;
+
+/**
+ * How many real full-size arrays `hamiltonian` and `solve` hold together at their peak. An indefinite H that is not
+ * separable takes three more, or six for a complex source.
+ */
+export function solveArrays(problem: {
+  /** The number of unknowns along each axis. */
+  readonly shape: Layout["shape"];
+  /** Whether the separable part is all of H. */
+  readonly separable: boolean;
+  /** Whether the source is complex (false). */
+  readonly complex?: boolean;
+}): number {
+  const { shape, separable, complex = false } = problem;
+  const parts = complex ? 2 : 1;
+  if (!separable) return 1 + parts * ITERATION_ARRAYS;
+  const { axis, indices } = checkedPlanes(shape);
+  return parts * (1 + (2 * indices.length) / shape[axis]);
+}
+
+/**
+ * Solves Hu = source: directly and in one array if H is separable, and otherwise by iteration. The source is a formula,
+ * an expression, a function or nodal values, and is left as it is.
+ */
+export function solve(H: Hamiltonian, source: string | NodalValues, options: SolverOptions = {}): Promise<Solution> {
+  return scoped(async (scope) => {
+    const { grid, separable } = H;
+    const monitor = new Monitor("direct", options);
+    const timer = new Timer(grid.backend, options.signal);
+    const sampled = scope.own(await grid.sample(readValues(grid, source, "source", H.constants), { key: "source" }));
+    separable.prepare();
+    await timer.charge("setup");
+
+    let outcome: Outcome;
+    let solution: Field;
+    if (H.remainder === undefined) {
+      solution = scope.keep(sampled);
+      outcome = await solveDirectly(separable, solution, options, timer);
+      monitor.record(outcome.residual, outcome.tolerance);
+    } else {
+      solution = scope.keep(grid.field({ complex: sampled.complex }));
+      outcome = { ...(await solveIteratively(H, sampled, solution, options)), checked: 1, notes: [] };
+      await timer.charge("compute");
+    }
+    const dispose = (): void => solution.dispose();
+    const notes = [...outcome.notes, ...roundingNotes(outcome, H, options)];
+    return { ...outcome, notes, solution, seconds: timer.seconds, dispose, [Symbol.dispose]: dispose };
+  });
+}
+
+/** A default tolerance rises with the rounding on the grid. The user is told once it no longer confirms much. */
+function roundingNotes({ converged, residual }: Outcome, { grid }: Hamiltonian, options: SolverOptions): string[] {
+  const { precision } = grid;
+  if (!converged || options.tolerance !== undefined || residual < 100 * Math.sqrt(PRECISIONS[precision].epsilon)) {
+    return [];
+  }
+  return [
+    `Rounding in ${precision} leaves the residual at ${residual.toExponential(1)}, which confirms little: the grid is ` +
+      `very fine, or H is nearly singular.${precision === "f32" ? " Compare with a run in f64." : ""}`,
+  ];
+}
