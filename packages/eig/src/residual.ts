@@ -1,0 +1,87 @@
+import { abs2, add, call, type Field, mul, PRECISIONS, type Precision, sub, variable } from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
+import type { Workspace } from "./workspace.js";
+
+/** The relative residual that a run aims for unless it is given one. */
+export const DEFAULT_TOLERANCE: Readonly<Record<Precision, number>> = { f64: 1e-9, f32: 1e-4 };
+/** The epsilons of error at each node that a correctly computed state may carry. */
+const ROUNDING_ERRORS = 16;
+/** A residual above this confirms nothing, even if rounding explains it. */
+const LOOSEST_TOLERANCE = 0.1;
+
+/** The true residuals of some states, and what they are held to. */
+export interface Check {
+  readonly residuals: number[];
+  /** The largest of them. */
+  readonly residual: number;
+  /** The residual that rounding alone can cause. */
+  readonly floor: number;
+  /** The caller's tolerance, or else the default, raised to the floor. */
+  readonly tolerance: number;
+}
+
+/** Where a method ended. The states belong to the workspace, and their mean square is near 1. */
+export interface Outcome extends Check {
+  readonly values: number[];
+  readonly states: readonly Field[];
+  readonly iterations: number;
+  /** Why it stopped, in case the residual is above the tolerance. */
+  readonly limit: "iterations" | "stagnation";
+}
+
+/**
+ * The energy that the residual of a level is relative to: |λ|, but no less than the zero-point energy, for a level near
+ * 0, and no more than its height above the potential, for a potential with a large constant.
+ */
+export function residualScale({ separable: { zeroPoint }, potentialMinimum }: SplitOperator, value: number): number {
+  return Math.max(Math.min(Math.abs(value), value - potentialMinimum + zeroPoint), zeroPoint);
+}
+
+/** Measures ‖Hx − λx‖/‖x‖ over the scale with the banded operator. `image(j)` is a field that may take Hxⱼ. */
+export async function checkStates(
+  H: SplitOperator,
+  space: Workspace,
+  { values, states }: Pick<Outcome, "values" | "states">,
+  image: (index: number) => Field,
+  tolerance?: number,
+): Promise<Check> {
+  const { precision } = space.grid;
+  const kernel = space.kernel("check", () => {
+    const [x, y, lambda, inverse] = ["x", "y", "lambda", "inverse"].map(variable);
+    const magnitude = add(H.separable.rowMagnitude, call("abs", H.remainder ?? 0));
+    const terms = { norm: x, residual: mul(sub(y, mul(lambda, x)), inverse), terms: mul(mul(magnitude, x), inverse) };
+    return { sums: Object.fromEntries(Object.entries(terms).map(([name, z]) => [name, mul(abs2(z), space.weight)])) };
+  });
+  const residuals: number[] = [];
+  let floor = 0;
+  for (const [j, x] of states.entries()) {
+    H.apply(x, image(j));
+    const sums = await kernel.reduce({ x, y: image(j), lambda: values[j], inverse: 1 / residualScale(H, values[j]) });
+    residuals.push(Math.sqrt(sums.residual / sums.norm));
+    floor = Math.max(floor, ROUNDING_ERRORS * PRECISIONS[precision].epsilon * Math.sqrt(sums.terms / sums.norm) || 0);
+  }
+  tolerance ??= Math.max(DEFAULT_TOLERANCE[precision], Math.min(floor, LOOSEST_TOLERANCE));
+  return { residuals, residual: residuals.reduce((a, b) => Math.max(a, b)), floor, tolerance };
+}
+
+/** Why an outcome is above its tolerance, and what to try. */
+export function explain({ residual, tolerance, floor, iterations, limit }: Outcome, precision: Precision): string {
+  const orF64 = precision === "f32" ? ", or use f64" : "";
+  if (!Number.isFinite(residual)) {
+    return `A value came up that is not finite in ${precision}. Cap the potential where it is huge${orF64}.`;
+  }
+  const state = `at ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}`;
+  if (limit === "iterations") {
+    return (
+      `After ${iterations} iterations the residual is ${state}. Raise maxIterations, loosen the tolerance, or choose ` +
+      "a separable part that is closer to the potential."
+    );
+  }
+  if (residual <= floor) {
+    return `The residual is ${state}: rounding in ${precision} allows no less on this grid. Loosen the tolerance${orF64}.`;
+  }
+  return (
+    `The residual stagnated ${state}. Levels may lie too close to the last one asked for, or the separable part may be ` +
+    `far from the potential. Ask for more states, choose another separable part, or loosen the tolerance${orF64}.`
+  );
+}

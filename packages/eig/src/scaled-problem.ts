@@ -1,0 +1,125 @@
+import { abs2, add, call, type Expression, type Field, InputError, mul, sub, variable } from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
+import type { Column, Pair, Unfinished } from "./block.js";
+import { positiveNoise } from "./noise.js";
+import type { Workspace } from "./workspace.js";
+
+/** The least distance from the shift σ up to the lowest level of A₁, in zero-point energies. */
+const LEAST_CLEARANCE = 0.25;
+
+/** What the separable modes tell about the low levels of H. */
+interface Survey {
+  /** The energy in H of the lowest mode, which bounds the lowest level from above. */
+  readonly first: number;
+  /** An energy above the wanted levels. */
+  readonly ceiling: number;
+}
+
+/**
+ * H = A₁ + remainder + coupling as LOBPCG sees it: (H − origin)/unit, with the preconditioner (A₁ − σ)⁻¹.
+ *
+ * Every vector enters as w = (A₁ − σ)⁻¹r, the starting ones too. Its image then follows from A₁w = r + σw, which costs
+ * no product and loses no digits to the norm of A₁.
+ */
+export class ScaledProblem {
+  /** The pointwise part of an image that `precondition` leaves unfinished. */
+  readonly potential: Expression;
+  readonly unit: number;
+  /** The energy nearest 0 that the lowest level can have. Counting from it drops a large constant in the potential. */
+  readonly origin: number;
+  readonly #H: SplitOperator;
+  readonly #space: Workspace;
+  readonly #first: number;
+  /** Positive wherever a wanted state can be: in every well, whether or not A₁ knows of it. */
+  readonly #allowed: Expression;
+
+  private constructor(H: SplitOperator, space: Workspace, { first, ceiling }: Survey) {
+    const { separable, remainder = 0, coupling, potentialMinimum } = H;
+    this.#H = H;
+    this.#space = space;
+    this.#first = first;
+    this.unit = ceiling - potentialMinimum;
+    this.origin = Math.min(Math.max(potentialMinimum, 0), first);
+    this.potential = coupling ? 0 : mul(remainder, 1 / this.unit);
+    // The floor keeps it from vanishing where rounding swallows the depth of the wells.
+    this.#allowed = call("max", mul(sub(ceiling, add(separable.potential, remainder)), 1 / this.unit), 1e-12);
+  }
+
+  /** Scales H for its lowest `count` levels. */
+  static async of(H: SplitOperator, space: Workspace, count: number): Promise<ScaledProblem> {
+    const { separable, remainder = 0, potentialMinimum } = H;
+    const modes = separable.modes(count);
+    const energies: number[] = [];
+    for (const { value, state } of modes) {
+      const density = abs2(mul(Math.sqrt(space.volume), state));
+      const share = await space.mean(mul(mul(remainder, 1 / separable.zeroPoint), density));
+      energies.push(value + share * separable.zeroPoint);
+    }
+    const margin = modes[count - 1].value - modes[0].value + separable.zeroPoint;
+    const highest = energies.reduce((a, b) => Math.max(a, b), potentialMinimum);
+    const ceiling = highest + Math.max(margin / 2, 4 * Number.EPSILON * Math.abs(highest));
+    return new ScaledProblem(H, space, { first: energies[0], ceiling });
+  }
+
+  /** The energy of a scaled Ritz value. */
+  energy(ritz: number): number {
+    return this.origin + ritz * this.unit;
+  }
+
+  /** Turns the residual in `w.image` into a search direction, for a state near `energy`. */
+  precondition(w: Pair, energy: number = this.#first): Unfinished {
+    const { unit, origin } = this;
+    const shift = this.#shift(energy);
+    this.#H.separable.solve(w.image, w.value, { shift, scale: unit });
+    if (!this.#H.coupling) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
+    this.#H.apply(w.value, w.image);
+    return { pair: w, keep: 1 / unit, shift: -origin / unit };
+  }
+
+  /**
+   * Makes `w` a starting vector: a field of the caller's, or else separable mode number `index`, plus noise that leaves
+   * a relative residual of about `noise`. A residual cannot fall below the tolerance while the vector holds a share of a
+   * lower state, so the noise makes the iteration find every such state.
+   */
+  async start(w: Pair, index: number, noise: number, random: () => number, given?: Field): Promise<Unfinished> {
+    const { separable, grid } = this.#H;
+    const { value, state } = separable.modes(index + 1)[index];
+    const shift = this.#shift(this.#first);
+    const height = (value + shift) / this.unit;
+    let source = mul(height * Math.sqrt(this.#space.volume), state);
+    if (given) {
+      await this.#normalize(given, w.value, `initial.${index}`);
+      separable.apply(w.value, w.image);
+      source = mul(add(w.image, mul(shift, w.value)), 1 / this.unit);
+    }
+    const perturbation = mul(this.#allowed, positiveNoise(grid.shape, random));
+    const size = Math.sqrt(await this.#space.mean(abs2(perturbation)));
+    grid.assign(w.image, add(source, mul((noise * height) / size, perturbation)));
+    return this.precondition(w);
+  }
+
+  /** Replaces the image of x, which recurrences have worn, by the true Hx that is in `w.image`. */
+  refresh({ x, w }: Column): void {
+    const [image, value, product] = ["image", "value", "product"].map(variable);
+    const scaled = mul(sub(product, mul(this.origin, value)), 1 / this.unit);
+    this.#space.kernel("refresh", () => ({ assign: [[image, scaled]] })).run({ ...x, product: w.image });
+  }
+
+  /**
+   * −σ. A₁ − σ stands in for H − λ, so σ is lower by as much as the state has sunk below the lowest mode. It is always
+   * below the spectrum of A₁, whatever the sign of the levels.
+   */
+  #shift(energy: number): number {
+    const { lowest, zeroPoint } = this.#H.separable;
+    const least = Math.max(LEAST_CLEARANCE * zeroPoint, 1024 * Number.EPSILON * Math.abs(lowest));
+    return Math.max(least, this.#first - energy) - lowest;
+  }
+
+  async #normalize(given: Field, target: Field, key: string): Promise<void> {
+    const { grid, volume } = this.#space;
+    await grid.requireFinite(given, key);
+    const norm = await grid.norm(given);
+    if (norm === 0) throw new InputError(key, "is 0 everywhere; give a field that resembles a state, or leave it out.");
+    grid.assign(target, mul(given, Math.sqrt(volume) / norm));
+  }
+}

@@ -1,0 +1,83 @@
+import {
+  along,
+  type Bindings,
+  type Expression,
+  type Field,
+  type Grid,
+  InputError,
+  type Kernel,
+  type KernelSpec,
+  mul,
+  PRECISIONS,
+  Resource,
+} from "@sem/core";
+
+/** States of unit norm have values near 1/√volume. This many decades from 1 leave f32 room for their peaks. */
+const F32_DECADES = 32;
+
+/**
+ * The fields and kernels of one run. Its inner product is the mean over the box, ∫ ūv / volume, so that normalized
+ * fields have values near 1 in any units.
+ */
+export class Workspace extends Resource {
+  readonly grid: Grid;
+  readonly complex: boolean;
+  readonly volume: number;
+  /** The quadrature weight over its mean. Sums with it, divided by the number of nodes, are means over the box. */
+  readonly weight: Expression;
+  readonly #fields = new Set<Field>();
+  readonly #kernels = new Map<string, Kernel<string>>();
+
+  constructor(grid: Grid, complex: boolean) {
+    super();
+    this.grid = grid;
+    this.complex = complex;
+    const lengths = grid.axes.map(({ weights }) => weights.reduce((sum, weight) => sum + weight));
+    const relative = grid.axes.map(({ weights, size }, k) => weights.map((weight) => (weight * size) / lengths[k]));
+    this.volume = lengths.reduce((product, length) => product * length);
+    this.weight = mul(...relative.map((weights, k) => along(k, weights)));
+    if (grid.precision === "f32" && Math.abs(Math.log10(this.volume)) > 2 * F32_DECADES) {
+      throw new InputError(
+        "precision",
+        `is f32, which cannot hold states of unit norm in a box of volume ${this.volume.toPrecision(2)}; ` +
+          "use f64, or a unit of length nearer the size of the box.",
+      );
+    }
+    this.own({ dispose: () => this.free([...this.#fields]) });
+  }
+
+  /** Whether the backend has room for this many more fields. */
+  hasRoom(count: number): boolean {
+    const { backend, size, precision } = this.grid;
+    return count * (this.complex ? 2 : 1) * size * PRECISIONS[precision].bytes <= backend.freeMemory;
+  }
+
+  field(): Field {
+    const field = this.grid.field({ complex: this.complex });
+    this.#fields.add(field);
+    return field;
+  }
+
+  /** Disposes of fields before the run ends. */
+  free(fields: readonly Field[]): void {
+    for (const field of this.release(fields)) field.dispose();
+  }
+
+  /** Hands fields over to the caller. */
+  release(fields: readonly Field[]): readonly Field[] {
+    for (const field of fields) this.#fields.delete(field);
+    return fields;
+  }
+
+  /** The kernel called `name`, prepared from `spec` on first use. */
+  kernel(name: string, spec: () => KernelSpec<string>): Kernel<string> {
+    const kernel = this.#kernels.get(name) ?? this.own(this.grid.kernel(spec()));
+    this.#kernels.set(name, kernel);
+    return kernel;
+  }
+
+  /** The mean of a real value over the box. */
+  async mean(value: Expression, bindings?: Bindings): Promise<number> {
+    return (await this.grid.compute({ sums: { value: mul(value, this.weight) } }, bindings)).value / this.grid.size;
+  }
+}
