@@ -4,10 +4,13 @@ import { checkedPlanes, type Field } from "./backend/field.js";
 import { type Bindings, Kernel, type KernelSpec } from "./backend/kernel.js";
 import { contract } from "./contraction.js";
 import { InputError } from "./errors.js";
-import { abs2, along, type Expression, mul } from "./expression/tree.js";
+import { abs2, along, call, div, type Expression, mul } from "./expression/tree.js";
 import { checkShape, type Layout, sizeOf } from "./layout.js";
 import type { Precision } from "./precision.js";
 import { findNode, type NodalValues, requireFinite, sample } from "./sampling.js";
+
+/** Values within this many decades of 1 can be squared and added up without leaving the range of the precision. */
+const SQUARABLE_DECADES: Readonly<Record<Precision, number>> = { f64: 75, f32: 10 };
 
 /** A kernel on a grid, whose expressions may use the coordinates. */
 export interface GridKernelSpec<K extends string = never> extends KernelSpec<K> {
@@ -110,7 +113,13 @@ export class Grid implements Layout {
 
   /** √∫ |value|². */
   async norm(value: Expression): Promise<number> {
-    return Math.sqrt(await this.integrate(abs2(value)));
+    const { square, largest } = await this.compute({
+      integrals: { square: abs2(value) },
+      maxima: { largest: call("max", call("abs", call("real", value)), call("abs", call("imag", value))) },
+    });
+    const rescale =
+      largest > 0 && largest < Infinity && Math.abs(Math.log10(largest)) > SQUARABLE_DECADES[this.precision];
+    return rescale ? largest * Math.sqrt(await this.integrate(abs2(div(value, largest)))) : Math.sqrt(square);
   }
 
   /** The indices of a node where `condition` is not 0, if there is one. */
@@ -140,7 +149,14 @@ export class Grid implements Layout {
     }
     const matrices = this.axes.map((axis, k) => {
       const positions = wanted.get(this.names[k]);
-      return positions && positions !== axis.nodes ? axis.interpolation(positions) : undefined;
+      if (positions === undefined || positions === axis.nodes) return undefined;
+      const key = `points.${this.names[k]}`;
+      if (!(positions?.length > 0)) throw new InputError(key, "is not a list of positions; give one or more.");
+      try {
+        return axis.interpolation(positions);
+      } catch (error) {
+        throw error instanceof InputError ? new InputError(key, error.detail) : error;
+      }
     });
     return contract(field, matrices);
   }
@@ -155,7 +171,8 @@ export function grid(
   if (!Array.isArray(backend?.precisions))
     throw new InputError("backend", "is not a backend; await its factory first.");
   if (Object.keys(axes).length === 0) throw new InputError("axes", "is empty; give at least one axis.");
-  for (const name of Object.keys(axes)) {
+  for (const [name, axis] of Object.entries(axes)) {
+    if (!axis?.nodes || !axis.weights) throw new InputError(`axes.${name}`, "is not an axis; build one, as qk() does.");
     // JavaScript would reorder keys that are numbers.
     if (/^\d/.test(name)) throw new InputError("axes", `has the name "${name}"; start each name with a letter.`);
   }

@@ -115,6 +115,7 @@ export function matrixVector(matrix: Matrix, vector: ArrayLike<number>): Float64
   if (vector.length !== matrix.columns) {
     throw new InputError("vector", `has ${vector.length} entries; give one for each of ${matrix.columns} columns.`);
   }
+  if (matrix.imaginary) throw new InputError("matrix", "is complex; multiply by its two parts in turn.");
   const result = new Float64Array(matrix.rows);
   forEachEntry(matrix, (row, column, value) => {
     result[row] += value * vector[column];

@@ -24,7 +24,8 @@ export function sample(grid: Grid, values: NodalValues, key: string, complex?: b
     if (isExpression(values)) {
       const field = scope.keep(grid.field({ complex: complex || isComplex(values) }));
       const { faults } = await grid.compute({ assign: [[field, values]], maxima: { faults: notFinite(values) } });
-      if (faults) await requireFinite(grid, field, key);
+      // A value computed in f64 may overflow only as it is stored.
+      if (faults || grid.precision !== "f64") await requireFinite(grid, field, key);
       return field;
     }
     if (typeof values !== "function" && (typeof values !== "object" || values?.length !== grid.size)) {

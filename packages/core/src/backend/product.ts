@@ -47,7 +47,12 @@ export class Product extends Resource {
     this.#accumulate = accumulate;
     const prepare = (values: Float64Array, adds: boolean): PreparedProduct<unknown> => {
       const real = { ...matrix, values, imaginary: undefined };
-      return this.own(backend.driver.prepareProduct({ shape, precision, axis, matrix: real, accumulate: adds }));
+      try {
+        return this.own(backend.driver.prepareProduct({ shape, precision, axis, matrix: real, accumulate: adds }));
+      } catch (error) {
+        this.dispose();
+        throw error;
+      }
     };
     const product = prepare(matrix.values, accumulate);
     this.#steps = [0, 1].map((plane) => ({ from: plane, to: plane, product }));

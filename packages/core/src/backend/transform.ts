@@ -60,7 +60,12 @@ export class Transform extends Resource {
       throw new InputError("multiplier", `uses a ${leaf.kind}; make it a function of λ and variables alone.`);
     });
     this.complex = isComplex(factor) || [...forward, ...backward].some((matrix) => matrix?.imaginary);
-    this.#run = this.#fused(forward, multiplier, backward) ?? this.#composed(forward, multiplier, backward);
+    try {
+      this.#run = this.#fused(forward, multiplier, backward) ?? this.#composed(forward, multiplier, backward);
+    } catch (error) {
+      this.dispose();
+      throw error;
+    }
   }
 
   /** Enqueues the transform, in place unless `output` is another field. `scalars` bind the multiplier's variables. */

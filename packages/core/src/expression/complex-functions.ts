@@ -1,5 +1,5 @@
 import type { Real } from "./graph.js";
-import { powerBySquaring, type RealFunctions } from "./real-functions.js";
+import { powerBySquaring, type RealFunctions, scaleOf } from "./real-functions.js";
 import type { FunctionName } from "./tree.js";
 
 /** The parts of a value. A real value has no `im`; a part that is the constant 0 costs no arithmetic. */
@@ -27,12 +27,26 @@ export function complexFunctions(r: RealFunctions): ComplexFunctions {
   const conj = (z: Parts): Parts => ({ re: z.re, im: minus(0, z.im) });
   const abs2 = (z: Parts): Real => r.add(times(z.re, z.re), times(z.im, z.im));
   const arg = (z: Parts): Real => r.atan2(z.im ?? 0, z.re);
+  const abs = (z: Parts): Real => r.hypot(z.re, z.im ?? 0);
+  const nonzero = (z: Parts): Real => (z.im === undefined ? z.re : r.max(r.abs(z.re), r.abs(z.im)));
   const div = (a: Parts, b: Parts): Parts => {
-    const [top, bottom] = b.im === undefined ? [a, b.re] : [product(a, conj(b)), abs2(b)];
-    return { re: r.div(top.re, bottom), im: over(top.im, bottom) };
+    if (b.im === undefined) return { re: r.div(a.re, b.re), im: over(a.im, b.re) };
+    const scale = scaleOf(r, [b.re, b.im]);
+    const scaled = { re: over(b.re, scale), im: over(b.im, scale) };
+    return div(product(a, conj(scaled)), { re: r.mul(abs2(scaled), scale) });
+  };
+  // The larger part comes from a sum that does not cancel, and the smaller from 2·re·im = Im z.
+  const sqrt = (z: Parts): Parts => {
+    const { re, im = 0 } = z;
+    const larger = r.sqrt(r.mul(0.5, r.add(abs(z), r.abs(re))));
+    const smaller = r.select(larger, r.div(r.abs(im), r.mul(2, larger)), 0);
+    // 1/im tells −0 from 0, as the logarithm does.
+    const sign = r.select(r.less(r.div(1, im), 0), -1, 1);
+    const left = r.less(re, 0);
+    return { re: r.select(left, smaller, larger), im: r.mul(sign, r.select(left, larger, smaller)) };
   };
   const exp = ({ re, im = 0 }: Parts): Parts => ({ re: times(r.exp(re), r.cos(im)), im: times(r.exp(re), r.sin(im)) });
-  const log = (z: Parts): Parts => ({ re: r.mul(0.5, r.log(abs2(z))), im: arg(z) });
+  const log = (z: Parts): Parts => ({ re: r.log(abs(z)), im: arg(z) });
   const timesI = ({ re, im }: Parts): Parts => ({ re: minus(0, im), im: re });
   const overI = ({ re, im = 0 }: Parts): Parts => ({ re: im, im: minus(0, re) });
   const sinh = ({ re, im = 0 }: Parts): Parts => ({
@@ -49,7 +63,7 @@ export function complexFunctions(r: RealFunctions): ComplexFunctions {
     div({ re: times(r.tanh(z.re), r.cos(z.im ?? 0)), im: r.sin(z.im ?? 0) }, scaledCosh(z));
   const select = (condition: Real, a: Parts, b: Parts): Parts => ({
     re: r.select(condition, a.re, b.re),
-    im: r.select(condition, a.im ?? 0, b.im ?? 0),
+    im: a.im === undefined && b.im === undefined ? undefined : r.select(condition, a.im ?? 0, b.im ?? 0),
   });
   const pow = (a: Parts, b: Parts): Parts => {
     const one: Parts = { re: 1, im: 0 };
@@ -57,26 +71,26 @@ export function complexFunctions(r: RealFunctions): ComplexFunctions {
       const power = powerBySquaring(a, Math.abs(b.re), one, product);
       return b.re < 0 ? div(one, power) : power;
     }
-    const ofZero = select(r.less(0, b.re), { re: 0 }, select(abs2(b), { re: Number.NaN }, one));
-    return select(abs2(a), exp(product(b, log(a))), ofZero);
+    if (b.im === undefined && b.re === 0.5) return sqrt(a);
+    const ofZero = select(r.less(0, b.re), { re: 0 }, select(nonzero(b), { re: Number.NaN }, one));
+    return select(nonzero(a), exp(product(b, log(a))), ofZero);
   };
 
   return {
-    ...{ div, exp, log, sinh, cosh, tanh, conj, pow },
+    ...{ div, exp, log, sinh, cosh, tanh, conj, pow, sqrt },
     add: (...terms) => terms.reduce(sum),
     mul: (...factors) => factors.reduce(product),
     sub: (a, b) => ({ re: minus(a.re, b.re), im: minus(a.im, b.im) }),
     neg: (z) => ({ re: minus(0, z.re), im: minus(0, z.im) }),
     complex: (a, b) => sum(a, timesI(b)),
-    sqrt: (z) => pow(z, { re: 0.5 }),
     sin: (z) => overI(sinh(timesI(z))),
     cos: (z) => cosh(timesI(z)),
     tan: (z) => overI(tanh(timesI(z))),
     sech: (z) => div({ re: r.sech(z.re) }, scaledCosh(z)),
-    select: (condition, a, b) => select(condition.im === undefined ? condition.re : abs2(condition), a, b),
+    select: (condition, a, b) => select(nonzero(condition), a, b),
     real: (z) => ({ re: z.re }),
     imag: (z) => ({ re: z.im ?? 0 }),
-    abs: (z) => ({ re: r.sqrt(abs2(z)) }),
+    abs: (z) => ({ re: abs(z) }),
     abs2: (z) => ({ re: abs2(z) }),
     arg: (z) => ({ re: arg(z) }),
     finite: (z) => ({ re: r.mul(r.finite(z.re), r.finite(z.im ?? 0)) }),

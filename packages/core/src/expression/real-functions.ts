@@ -33,7 +33,10 @@ export function realFunctions(graph: Graph): RealFunctions {
 
   const sign = (x: Real): Real => select(less(0, x), 1, select(less(x, 0), -1, x));
   const odd = (x: Real, ofMagnitude: (a: Real) => Real): Real => mul(sign(x), ofMagnitude(abs(x)));
-  const hypot = (...args: Real[]): Real => sqrt(add(...args.map((x) => mul(x, x))));
+  const hypot = (...args: Real[]): Real => {
+    const scale = scaleOf({ abs, max, finite, select }, args);
+    return mul(scale, sqrt(add(...args.map((x) => mul(div(x, scale), div(x, scale))))));
+  };
   const mod = (a: Real, b: Real): Real => sub(a, mul(b, floor(div(a, b))));
   const cosh = (x: Real): Real => mul(0.5, add(exp(x), exp(neg(x))));
 
@@ -77,7 +80,13 @@ export function realFunctions(graph: Graph): RealFunctions {
   return {
     ...{ add, sub, mul, div, neg, abs, sqrt, exp, log, sin, cos, atan2, floor, min, max, less, finite, select },
     ...{ sign, hypot, mod, cosh, expm1, log1p, erf, pow },
-    cbrt: (x) => odd(x, (a) => pow(a, 1 / 3)),
+    cbrt: (x) =>
+      odd(x, (a) => {
+        // One Newton step regains the digits that exp(⅓ log a) loses. It is NaN at 0 and ∞, which need none.
+        const root = pow(a, 1 / 3);
+        const step = div(sub(root, div(a, mul(root, root))), 3);
+        return select(finite(step), sub(root, step), root);
+      }),
     log2: (x) => div(log(x), Math.LN2),
     log10: (x) => div(log(x), Math.LN10),
     tan: (x) => div(sin(x), cos(x)),
@@ -89,7 +98,9 @@ export function realFunctions(graph: Graph): RealFunctions {
     tanh: (x) => odd(x, (a) => div(neg(expm1(mul(-2, a))), add(2, expm1(mul(-2, a))))),
     sech: (x) => div(1, cosh(x)),
     asinh: (x) =>
-      odd(x, (a) => select(less(a, 1e8), log1p(add(a, div(mul(a, a), add(1, hypot(a, 1))))), log(mul(2, a)))),
+      odd(x, (a) =>
+        select(less(a, 1e8), log1p(add(a, div(mul(a, a), add(1, sqrt(add(mul(a, a), 1)))))), log(mul(2, a))),
+      ),
     acosh: (x) => log1p(add(sub(x, 1), mul(sqrt(sub(x, 1)), sqrt(add(x, 1))))),
     atanh: (x) => odd(x, (a) => mul(0.5, log1p(div(mul(2, a), sub(1, a))))),
     abs2: (x) => mul(x, x),
@@ -101,6 +112,12 @@ export function realFunctions(graph: Graph): RealFunctions {
     conj: (x) => x,
     arg: (x) => atan2(0, x),
   };
+}
+
+/** The largest magnitude, or 1 if that is 0 or not finite. Divided by it, values have squares that stay in range. */
+export function scaleOf(r: Pick<RealFunctions, "abs" | "max" | "finite" | "select">, values: readonly Real[]): Real {
+  const largest = r.max(...values.map((value) => r.abs(value)));
+  return r.select(r.finite(largest), r.select(largest, largest, 1), 1);
 }
 
 /** baseⁿ for a whole n ≥ 0. */

@@ -38,7 +38,7 @@ export interface Call {
 }
 
 /**
- * A real or complex value at each node. It is complex exactly when a complex field or the function `complex` enters
+ * A real or complex value at each node. It is complex only if a complex field or the function `complex` enters
  * it, so the root or logarithm of a negative real number is NaN.
  */
 export type Expression = number | Field | Coordinate | Variable | AxisVector | Call;
