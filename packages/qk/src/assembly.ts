@@ -2,7 +2,7 @@ import { type SparseMatrix, sparseMatrix } from "@sem/core";
 import { elementDerivative, elementStiffness } from "./element.js";
 import { type Mesh, unknownAt } from "./mesh.js";
 
-// At most two cells add to an entry, and a + b = b + a in floating point, so assembly keeps every symmetry exact.
+// At most two cells add to an entry, and a + b = b + a in floating point, so the stiffness stays exactly symmetric.
 
 export function assembleWeights(mesh: Mesh): Float64Array {
   const weights = new Float64Array(mesh.size);
