@@ -51,7 +51,7 @@ export const COMPARISONS: ReadonlyMap<string, Builtin> = new Map(
     ">": (a, b) => call("less", b, a),
     "<=": (a, b) => call("select", call("sub", a, b), call("less", a, b), 1),
     ">=": (a, b) => call("select", call("sub", a, b), call("less", b, a), 1),
-    "==": (a, b) => call("select", call("abs", call("sub", a, b)), 0, 1),
-    "!=": (a, b) => call("select", call("abs", call("sub", a, b)), 1, 0),
+    "==": (a, b) => call("select", call("sub", a, b), 0, 1),
+    "!=": (a, b) => call("select", call("sub", a, b), 1, 0),
   }).map(([symbol, compare]) => [symbol, { arity: 2, build: ([a, b]) => compare(a, b) }]),
 );

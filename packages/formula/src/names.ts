@@ -73,8 +73,8 @@ export class Names {
 
   /** What to say of a name that is called but is no function. */
   unknownFunction(name: string): string {
+    const guess = nearestName(name, [...FUNCTIONS.keys(), ...ALIASES.keys()]);
     const known = [...FUNCTIONS.keys()].sort();
-    const guess = nearestName(name, [...known, ...ALIASES.keys()]);
     return `has the unknown function ${quote(name)}${suggest(guess)} The functions are ${known.join(", ")}.`;
   }
 
