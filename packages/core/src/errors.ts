@@ -1,10 +1,12 @@
 /** An error whose message is written for the user: it names the cause and the mend. */
 export class SemError extends Error {
+  /** The name of the class. */
   override name: string = "SemError";
 }
 
 /** An argument or a key of the problem file is wrong. */
 export class InputError extends SemError {
+  /** The name of the class. */
   override name: string = "InputError";
   /** The argument or key at fault, as a dotted path. */
   readonly key: string;
@@ -20,11 +22,13 @@ export class InputError extends SemError {
 
 /** The job does not fit in the memory that the backend may use. */
 export class MemoryError extends SemError {
+  /** The name of the class. */
   override name: string = "MemoryError";
 }
 
 /** A backend cannot start here, lacks a precision, or has failed. */
 export class BackendError extends SemError {
+  /** The name of the class. */
   override name: string = "BackendError";
 }
 

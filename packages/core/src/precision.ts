@@ -5,7 +5,17 @@ export type Precision = "f64" | "f32";
 export type Values = Float64Array | Float32Array;
 
 /** The size and the machine epsilon of each precision. */
-export const PRECISIONS: Readonly<Record<Precision, { readonly bytes: number; readonly epsilon: number }>> = {
+export const PRECISIONS: Readonly<
+  Record<
+    Precision,
+    {
+      /** The size of one real number. */
+      readonly bytes: number;
+      /** The gap between 1 and the next number. */
+      readonly epsilon: number;
+    }
+  >
+> = {
   f64: { bytes: 8, epsilon: 2 ** -52 },
   f32: { bytes: 4, epsilon: 2 ** -23 },
 };

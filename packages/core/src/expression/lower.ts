@@ -38,12 +38,17 @@ export function isComplex(expression: Expression): boolean {
 
 /**
  * Evaluates an expression on the host, in f64, at a list of points. Each coordinate or variable is given one number or
- * one number per point; `imaginary` is present if the expression is complex.
+ * one number per point.
  */
 export function evaluate(
   expression: Expression,
   values: Readonly<Record<string, number | Float64Array>> = {},
-): { real: Float64Array; imaginary?: Float64Array } {
+): {
+  /** The real part at each point. */
+  real: Float64Array;
+  /** The imaginary part at each point, if the expression is complex. */
+  imaginary?: Float64Array;
+} {
   const lengths = new Set(Object.values(values).flatMap((value) => (typeof value === "number" ? [] : value.length)));
   if (lengths.size > 1) throw new InputError("values", "holds arrays of different lengths; give one entry per point.");
   const [count = 1] = lengths;

@@ -3,12 +3,34 @@ import type { Precision } from "../precision.js";
 import { type Graph, type GraphNode, isUniform, type Real } from "./graph.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 
-/** One real value at each node. `args` are the indices of earlier instructions. */
+/** One real value at each node. */
 export type Instruction =
-  | { readonly op: "load"; readonly buffer: number }
-  | { readonly op: "scalar"; readonly index: number }
-  | { readonly op: "vector"; readonly axis: number; readonly values: Float64Array }
-  | { readonly op: Primitive; readonly args: readonly number[] };
+  | {
+      /** The entry of a buffer. */
+      readonly op: "load";
+      /** Which buffer. */
+      readonly buffer: number;
+    }
+  | {
+      /** A scalar of the run. */
+      readonly op: "scalar";
+      /** Which scalar. */
+      readonly index: number;
+    }
+  | {
+      /** The entry of a 1D array. */
+      readonly op: "vector";
+      /** The axis whose index picks the entry. */
+      readonly axis: number;
+      /** One value for each point of that axis. */
+      readonly values: Float64Array;
+    }
+  | {
+      /** An operation. */
+      readonly op: Primitive;
+      /** The indices of earlier instructions. */
+      readonly args: readonly number[];
+    };
 
 /** A value reduced over all nodes. A maximum passes a NaN on. */
 export interface Reduction {
@@ -30,7 +52,12 @@ export interface Program extends Layout {
   /** The values, each after its arguments. */
   readonly instructions: readonly Instruction[];
   /** Which value goes to which buffer. */
-  readonly stores: readonly { readonly buffer: number; readonly value: number }[];
+  readonly stores: readonly {
+    /** The index of the buffer. */
+    readonly buffer: number;
+    /** The index of the instruction. */
+    readonly value: number;
+  }[];
   /** The values to reduce. */
   readonly reductions: readonly Reduction[];
 }
