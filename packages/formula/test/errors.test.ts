@@ -103,8 +103,9 @@ test.each([
   ["arguments", `max(x${",x".repeat(200_000)})`, /10000 terms/],
   ["characters", "x".repeat(500_001), /longer than/],
 ])("too many %s are refused", (_, text, message) => {
-  expect(errorOf(text)).toBeInstanceOf(FormulaError);
-  expect(errorOf(text).message).toMatch(message);
+  const error = errorOf(text);
+  expect(error).toBeInstanceOf(FormulaError);
+  expect(error.message).toMatch(message);
 });
 
 test("nesting through constants counts too", () => {
