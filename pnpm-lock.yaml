@@ -48,6 +48,46 @@ importers:
         specifier: 4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)(yaml@2.9.1))
 
+  apps/bench:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../../packages/direct
+      '@sem/native':
+        specifier: workspace:^
+        version: link:../../packages/native
+      '@sem/qk':
+        specifier: workspace:^
+        version: link:../../packages/qk
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+
+  apps/cli:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@sem/cpu-reference':
+        specifier: workspace:^
+        version: link:../../packages/cpu-reference
+      '@sem/native':
+        specifier: workspace:^
+        version: link:../../packages/native
+    devDependencies:
+      '@sem/problem':
+        specifier: workspace:^
+        version: link:../../packages/problem
+      commander:
+        specifier: ^14.0.0
+        version: 14.0.3
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
+
   packages/core: {}
 
   packages/cpu-reference:
@@ -100,18 +140,12 @@ importers:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
-      '@sem/direct':
-        specifier: workspace:^
-        version: link:../direct
       '@sem/eig':
         specifier: workspace:^
         version: link:../eig
       '@sem/formula':
         specifier: workspace:^
         version: link:../formula
-      '@sem/pcg':
-        specifier: workspace:^
-        version: link:../pcg
       '@sem/qk':
         specifier: workspace:^
         version: link:../qk
@@ -714,6 +748,10 @@ packages:
 
   chardet@2.2.0:
     resolution: {integrity: sha512-rddelWYNPRrXq6PtNEN2S3f6t9ILzvqaN5pVgi4kqt9jHQaXIial9PznB5iSPVlQSLNaaH22ItWz3EJtQ10+OA==}
+
+  commander@14.0.3:
+    resolution: {integrity: sha512-H+y0Jo/T1RZ9qPP4Eh1pkcQcLRglraJaSLoyOtHxu6AapkjWVCy2Sit1QQ4x3Dng8qDlSsZEet7g5Pq06MvTgw==}
+    engines: {node: '>=20'}
 
   complex.js@2.4.2:
     resolution: {integrity: sha512-qtx7HRhPGSCBtGiST4/WGHuW+zeaND/6Ld+db6PbrulIB1i2Ev/2UPiqcmpQNPSyfBKraC0EOvOKCB5dGZKt3g==}
@@ -1860,6 +1898,8 @@ snapshots:
   chai@6.3.0: {}
 
   chardet@2.2.0: {}
+
+  commander@14.0.3: {}
 
   complex.js@2.4.2: {}
 
