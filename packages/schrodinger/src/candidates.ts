@@ -25,8 +25,8 @@ export interface Model {
 /** A separable potential V₁, with what its ground state φ says about H. */
 export interface Candidate {
   readonly profiles: Profiles;
-  /** The lowest eigenvalue of −κΔ + V₁. */
-  readonly lowest: number;
+  /** For each axis, the lowest eigenvalue of −κ∂² + its profile. */
+  readonly levels: readonly number[];
   /** ⟨φ, Hφ⟩, from samples. */
   readonly energy: number;
   /** ⟨φ, −κΔφ⟩. */
@@ -56,16 +56,17 @@ export function sampleOf(model: Model, count: number, densities?: Profiles): Sam
 }
 
 /** Finds the ground state that goes with a separable potential. */
-export function candidate(model: Model, profiles: Profiles): Candidate {
+function candidate(model: Model, profiles: Profiles): Candidate {
   const modes = profiles.map((profile, k) => groundState(model, profile, k));
   const densities = modes.map(({ density }) => density);
-  const lowest = modes.reduce((sum, { value }) => sum + value, 0);
+  const levels = modes.map(({ level }) => level);
+  const lowest = levels.reduce((sum, level) => sum + level);
   const expected = (separable: Profiles): number =>
     separable.reduce((sum, profile, k) => profile.reduce((part, value, i) => part + value * densities[k][i], sum), 0);
   const sample = sampleOf(model, SAMPLE_NODES, densities);
   const separable = sumAt(profiles, sample.nodes);
   const energy = lowest + mean(sample.values.map((value, place) => value - separable[place]));
-  return { profiles, lowest, energy, kineticEnergy: lowest - expected(profiles), densities, sample };
+  return { profiles, levels, energy, kineticEnergy: lowest - expected(profiles), densities, sample };
 }
 
 /** The separable parts worth comparing, the plainest first. `box` is a sample of the whole grid. */
@@ -86,13 +87,11 @@ function potentialAt({ terms, coupling }: Model, nodes: Nodes): Float64Array {
   return coupling(nodes).map((value, place) => value + separable[place]);
 }
 
-function groundState(
-  { grid, kinetic }: Model,
-  profile: Float64Array,
-  k: number,
-): { value: number; density: Float64Array } {
-  const { value, vector } = lowestAxisMode(grid.axes[k], kinetic[k], profile);
-  return { value, density: grid.axes[k].weights.map((weight, i) => weight * vector[i] ** 2) };
+/** The lowest level of one axis with the given potential, and the weights times the square of its state. */
+export function groundState(model: Model, profile: Float64Array, k: number): { level: number; density: Float64Array } {
+  const axis = model.grid.axes[k];
+  const { value, vector } = lowestAxisMode(axis, model.kinetic[k], profile);
+  return { level: value, density: axis.weights.map((weight, i) => weight * vector[i] ** 2) };
 }
 
 /** The coupling along an axis, averaged over the lines through the given nodes. */

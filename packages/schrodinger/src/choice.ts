@@ -1,33 +1,75 @@
-import { type Candidate, candidates, type Model, type Sample, sampleOf } from "./candidates.js";
-import { type Profiles, placeOfLeast, raised, sumAt } from "./nodes.js";
+import type { Axis } from "@sem/core";
+import { type Candidate, candidates, groundState, type Model, type Sample, sampleOf } from "./candidates.js";
+import { type Profiles, placeOfLeast, sumAt } from "./nodes.js";
 
+/** Nodes of the whole box at which candidates are compared. */
 const BOX_NODES = 2048;
+/** How much the nodes where the ground states live count, beside those. */
+const CORE_WEIGHT = 0.1;
+/** The factor by which a candidate's score must beat that of a plainer one. */
+const CLEAR_LEAD = 0.95;
+/** The share of an iteration's time that is saved if all axes are mirror-symmetric. */
+const SYMMETRY_SAVING = 0.3;
 
-export function chooseSeparablePart(model: Model, energyScale: number): Profiles {
-  const box = sampleOf(model, BOX_NODES);
-  const found = candidates(model, box);
-  const best = found[placeOfLeast(found.map(({ energy }) => energy))];
-  const gap = Math.max(best.kineticEnergy, energyScale);
-  const samples = [box, ...found.map(({ sample }) => sample)];
-  const scores = found.map((each) => condition(each, samples, best.energy, gap));
-  const winner = found[placeOfLeast(scores)];
-  return raised(winner.profiles, best.energy - winner.lowest);
+/** V₁ = Σ profiles + constant. */
+export interface SeparablePart {
+  readonly profiles: Profiles;
+  readonly constant: number;
 }
 
-export function condition(
-  { profiles, lowest }: Candidate,
-  samples: readonly Sample[],
-  energy: number,
-  gap: number,
-): number {
-  let [low, high] = [1, 1];
-  for (const { nodes, values } of samples) {
-    const separable = sumAt(profiles, nodes);
-    for (let place = 0; place < values.length; place++) {
-      const ratio = (Math.max(values[place] - energy, 0) + gap) / (Math.max(separable[place] - lowest, 0) + gap);
-      low = Math.min(low, ratio);
-      high = Math.max(high, ratio);
-    }
+type Trial = Pick<Candidate, "profiles" | "levels">;
+
+/**
+ * Chooses the separable part that best preconditions H, from samples of V whose number does not depend on the size of
+ * the grid. Its constant puts its lowest level at the best estimate of that of H. `boxEnergy` is the least κπ²/L².
+ */
+export function chooseSeparablePart(model: Model, boxEnergy: number): SeparablePart {
+  const box = sampleOf(model, BOX_NODES);
+  const found = candidates(model, box);
+  const { energy, kineticEnergy } = found[placeOfLeast(found.map((each) => each.energy))];
+  const gap = Math.max(kineticEnergy, boxEnergy);
+  const score = (trial: Trial): number => {
+    const core = found.reduce((sum, { sample }) => sum + mismatch(trial, sample, energy, gap), 0) / found.length;
+    return Math.sqrt(mismatch(trial, box, energy, gap)) + CORE_WEIGHT * Math.sqrt(core);
+  };
+
+  let best: Trial = found[0];
+  let bestScore = score(best);
+  const consider = (trial: Trial, handicap: number): void => {
+    const trialScore = score(trial);
+    if (trialScore <= handicap * bestScore) [best, bestScore] = [trial, trialScore];
+  };
+  for (const trial of found.slice(1)) consider(trial, CLEAR_LEAD);
+  model.grid.axes.forEach((axis, k) => {
+    const profile = mirrored(axis, best.profiles[k]);
+    if (!profile) return;
+    const levels = best.levels.with(k, groundState(model, profile, k).level);
+    consider({ profiles: best.profiles.with(k, profile), levels }, 1 + SYMMETRY_SAVING / levels.length);
+  });
+  return { profiles: best.profiles, constant: energy - best.levels.reduce((sum, level) => sum + level) };
+}
+
+/**
+ * The mean of log² of the local eigenvalue of the preconditioned operator, (V − λ + gap)/(V₁ − λ₁ + gap), where a
+ * potential below its lowest level counts as that level, since no state can sink lower. This predicts the iterations
+ * better than the extremes do, because a Krylov method soon removes a few outlying eigenvalues.
+ */
+function mismatch({ profiles, levels }: Trial, { nodes, values }: Sample, energy: number, gap: number): number {
+  const lowest = levels.reduce((sum, level) => sum + level);
+  const separable = sumAt(profiles, nodes);
+  let sum = 0;
+  for (let place = 0; place < values.length; place++) {
+    sum += Math.log((Math.max(values[place] - energy, 0) + gap) / (Math.max(separable[place] - lowest, 0) + gap)) ** 2;
   }
-  return high / low;
+  return sum / values.length;
+}
+
+/** The even part of a profile, if the axis is mirror-symmetric and the profile is not even yet. */
+function mirrored({ size, range, nodes, weights }: Axis, profile: Float64Array): Float64Array | undefined {
+  // A periodic axis has a node at its left end only, which is its own image.
+  const periodic = nodes[0] === range[0] && nodes[size - 1] < range[1];
+  const image = (i: number): number => (periodic ? (size - i) % size : size - 1 - i);
+  const symmetric = weights.every((weight, i) => Math.abs(weight - weights[image(i)]) <= 1e-9 * weight);
+  if (!symmetric || profile.every((value, i) => value === profile[image(i)])) return undefined;
+  return profile.map((value, i) => (value + profile[image(i)]) / 2);
 }

@@ -9,10 +9,11 @@ import {
   requirePositive,
   type Scope,
   scoped,
+  sub,
 } from "@sem/core";
 import { type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { chooseSeparablePart } from "./choice.js";
-import { combine, type Profiles, profileSum } from "./nodes.js";
+import { combine, type Profiles, profileSum, raised } from "./nodes.js";
 import { readPotential, readValues, requireFiniteSum } from "./potential.js";
 import { remainderOf } from "./remainder.js";
 import { agree, asSeparable } from "./separability.js";
@@ -76,7 +77,13 @@ export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promi
     const kinetic = readKinetic(grid, options.kinetic ?? 1);
     const { profiles, remainder } = await splitPotential(grid, kinetic, options, keep);
     const diagonalized = keep(await separable(grid, { kinetic, potentials: profiles }));
-    return new Hamiltonian(keep(await splitOperator(diagonalized, { remainder })), parts, { ...options.constants });
+    const sum = await splitOperator(diagonalized, { remainder }).catch((error: unknown) => {
+      // This is the first pass over all nodes for a remainder that is not stored.
+      throw error instanceof InputError && error.key === "remainder"
+        ? new InputError("potential", error.detail)
+        : error;
+    });
+    return new Hamiltonian(keep(sum), parts, { ...options.constants });
   });
 }
 
@@ -120,7 +127,9 @@ async function splitPotential(
     if (!given || agree(profiles, given, energy)) return { profiles };
     return { profiles: given, remainder: profileSum(combine(profiles, given, -1)) };
   }
-  const profiles = given ?? chooseSeparablePart({ grid, kinetic, terms, coupling: coupling.at }, energy);
-  const remainder = await remainderOf(grid, coupling, combine(terms, profiles, -1), { key: "potential", keep });
-  return { profiles, remainder };
+  const { profiles, constant } = given
+    ? { profiles: given, constant: 0 }
+    : chooseSeparablePart({ grid, kinetic, terms, coupling: coupling.at }, energy);
+  const correction = sub(profileSum(combine(terms, profiles, -1)), constant);
+  return { profiles: raised(profiles, constant), remainder: await remainderOf(grid, coupling, correction, keep) };
 }

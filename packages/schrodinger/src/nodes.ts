@@ -108,12 +108,7 @@ export function raised(profiles: Profiles, constant: number): Profiles {
   return profiles.map((profile) => profile.map((value) => value + constant / profiles.length));
 }
 
-/** The terms of a separable function that do not vanish, as expressions. */
-export function profileTerms(profiles: Profiles): Expression[] {
-  return profiles.flatMap((profile, k) => (profile.some((value) => value !== 0) ? along(k, profile) : []));
-}
-
 /** A separable function as an expression. */
 export function profileSum(profiles: Profiles): Expression {
-  return add(...profileTerms(profiles));
+  return add(...profiles.flatMap((profile, k) => (profile.some((value) => value !== 0) ? along(k, profile) : [])));
 }

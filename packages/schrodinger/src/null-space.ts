@@ -20,7 +20,8 @@ const WINDOW = 8;
 const LARGEST_MEAN = 0.25;
 
 /** Whether the operator takes constants to zero, as with V = 0 and only Neumann or periodic ends. */
-export function annihilatesConstants({ axisMatrices }: Separable): boolean {
+export function annihilatesConstants({ axisMatrices, potentialMinimum, zeroPoint }: Separable): boolean {
+  if (Math.abs(potentialMinimum) > 16 * Number.EPSILON * zeroPoint) return false;
   return axisMatrices.every((matrix) => {
     const [sums, magnitudes] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
     forEachEntry(matrix, (row, _, value) => {

@@ -34,8 +34,6 @@ export interface Coupling {
 
 /** A real potential: its one-coordinate terms, plus the rest. */
 export interface Potential {
-  /** What errors call it. */
-  readonly key: string;
   readonly terms: Profiles;
   readonly coupling?: Coupling;
 }
@@ -65,7 +63,7 @@ export async function readPotential(grid: Grid, values: NodalValues, key: string
     if (typeof values !== "function" && values?.length !== grid.size) {
       throw new InputError(key, `does not fit the grid; give a formula, a function or ${grid.size} nodal values.`);
     }
-    return { key, terms: grid.shape.map((length) => new Float64Array(length)), coupling: coupling(values) };
+    return { terms: grid.shape.map((length) => new Float64Array(length)), coupling: coupling(values) };
   }
   if (isComplex(values)) {
     throw new InputError(key, "is complex, so H would not be self-adjoint; give a real one, or take real() of it.");
@@ -78,11 +76,11 @@ export async function readPotential(grid: Grid, values: NodalValues, key: string
   );
   const terms = raised(profiles, constant);
   const rest = parts.get(COUPLED);
-  if (rest === undefined) return { key, terms };
-  if (leavesOf(rest).every(({ kind }) => kind !== "field")) return { key, terms, coupling: coupling(rest) };
+  if (rest === undefined) return { terms };
+  if (leavesOf(rest).every(({ kind }) => kind !== "field")) return { terms, coupling: coupling(rest) };
   // The caller's fields are borrowed, and may change or be gone later.
   const copy = await scoped(async (scope) => scope.own(await grid.sample(rest, { key })).read());
-  return { key, terms, coupling: coupling(copy) };
+  return { terms, coupling: coupling(copy) };
 }
 
 /** Throws an `InputError` if finite terms add up to a value that is not. */

@@ -10,7 +10,7 @@ import {
   mul,
   type Scope,
 } from "@sem/core";
-import { least, linesThrough, oneNode, type Profiles, profileTerms } from "./nodes.js";
+import { least, linesThrough, oneNode } from "./nodes.js";
 import { type Coupling, sampler } from "./potential.js";
 import { CONSTANT, COUPLED, dependences, splitTerms } from "./terms.js";
 
@@ -22,18 +22,16 @@ const CHEAP_FUNCTIONS: ReadonlySet<string> = new Set(["add", "sub", "mul", "neg"
 export async function remainderOf(
   grid: Grid,
   { values }: Coupling,
-  correction: Profiles,
-  { key, keep }: { readonly key: string; readonly keep: Scope["keep"] },
+  correction: Expression,
+  keep: Scope["keep"],
 ): Promise<Expression> {
-  const corrected = (coupling: Expression): Expression => add(coupling, ...profileTerms(correction));
   if (isExpression(values)) {
     const factored = factorExponentials(grid, values);
-    if (operations(grid, factored) > CHEAP_OPERATIONS) return keep(await grid.sample(corrected(values), { key }));
-    await grid.requireFinite(factored, key);
-    return corrected(factored);
+    if (operations(grid, factored) <= CHEAP_OPERATIONS) return add(factored, correction);
+    return keep(await grid.sample(add(factored, correction), { key: "potential" }));
   }
-  const field = keep(await grid.sample(values, { key }));
-  grid.assign(field, corrected(field));
+  const field = keep(await grid.sample(values, { key: "potential" }));
+  grid.assign(field, add(field, correction));
   return field;
 }
 
@@ -78,7 +76,8 @@ function asProduct(grid: Grid, exponent: Expression): Expression | undefined {
     // Each factor peaks at 1, so none overflows.
     const peak = -least(values.map((value) => -value));
     top += peak;
-    return [values.map((value) => Math.exp(value - peak))].map((factor) => along(k, factor));
+    const factor = values.map((value) => Math.exp(value - peak));
+    return along(k, factor);
   });
   // With a large peak, a factor could underflow where the product does not.
   return Math.abs(top) < 20 ? mul(Math.exp(top), ...factors) : undefined;
