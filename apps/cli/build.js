@@ -1,0 +1,17 @@
+// Bundles the command into one file: Node takes longer to load its hundreds of modules than to solve a small problem.
+import { build } from "esbuild";
+
+await build({
+  entryPoints: ["src/main.ts"],
+  outfile: "dist/main.js",
+  bundle: true,
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  // Backends are loaded when they are chosen, and must share one copy of core's classes with the command.
+  external: ["@sem/core", "@sem/cpu-reference", "@sem/native"],
+  // commander and yaml are CommonJS, and require Node's own modules.
+  banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
+  tsconfigRaw: {},
+  logLevel: "warning",
+});

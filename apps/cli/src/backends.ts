@@ -1,0 +1,58 @@
+import { type Backend, BackendError, InputError } from "@sem/core";
+
+/** A backend that the command can load. */
+export interface BackendEntry {
+  /** Whether it heeds `--threads`. */
+  readonly threaded: boolean;
+  /** Whether `auto` may take it. */
+  readonly automatic: boolean;
+  /** Imports and starts it. Throws a `BackendError` if it cannot run here. */
+  start(options: { readonly threads?: number }): Promise<Backend>;
+}
+
+/** The backends by name, in the order in which `auto` tries them. Each is imported only when it is tried. */
+const BACKENDS: Readonly<Record<string, BackendEntry>> = {
+  native: {
+    threaded: true,
+    automatic: true,
+    start: async (options) => (await import("@sem/native")).native(options),
+  },
+  "cpu-reference": {
+    threaded: false,
+    automatic: true,
+    start: async () => (await import("@sem/cpu-reference")).cpuReference(),
+  },
+};
+
+/** The values of `--backend`. */
+export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS)];
+
+/** Starts the backend of this name. Only `auto` falls back, and the warnings then say so. */
+export async function startBackend(
+  wanted: string,
+  threads: number | undefined,
+  backends: Readonly<Record<string, BackendEntry>> = BACKENDS,
+): Promise<{ backend: Backend; warnings: string[] }> {
+  const names = wanted === "auto" ? Object.keys(backends).filter((name) => backends[name].automatic) : [wanted];
+  const failures: string[] = [];
+  for (const name of names) {
+    try {
+      const backend = await backends[name].start({ threads });
+      const warnings = failures.map((failure) => `The slower ${name} backend was used, as ${failure}`);
+      if ((threads ?? 1) > 1 && !backends[name].threaded) {
+        warnings.push(`--threads has no effect: the ${name} backend uses one thread.`);
+      }
+      return { backend, warnings };
+    } catch (error) {
+      failures.push(`${name} cannot start: ${reasonOf(name, error)}`);
+    }
+  }
+  throw new BackendError(`--backend: ${failures.join(" ")}`);
+}
+
+/** Why a backend is not to be had. Any other error is thrown on, so that no fallback hides it. */
+function reasonOf(name: string, error: unknown): string {
+  if (error instanceof BackendError) return error.message;
+  if ((error as NodeJS.ErrnoException).code === "ERR_MODULE_NOT_FOUND") return `install and build @sem/${name}.`;
+  throw error instanceof InputError && error.key === "threads" ? new InputError("--threads", error.detail) : error;
+}

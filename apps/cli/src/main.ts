@@ -1,0 +1,96 @@
+import { readFileSync } from "node:fs";
+import { SemError } from "@sem/core";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { BACKEND_NAMES } from "./backends.js";
+import { listExamples, readExample } from "./examples.js";
+import { type RunFlags, runFile } from "./run.js";
+import { printable } from "./terminal.js";
+
+/** 70 is EX_SOFTWARE: a fault of the program must not pass for a result or for bad input. */
+const EXIT = { converged: 0, notConverged: 1, badInput: 2, fault: 70 } as const;
+
+const HELP = `
+Examples:
+  sem example                             list the examples
+  sem example oscillator > trap.yaml      start a problem file from one
+  sem run trap.yaml                       solve it, and print a report
+  sem run trap.yaml --json > result.json  the same, for a program to read
+  sem run trap.yaml --set states=10 --set "axes.*.cells=12"
+
+Exit codes:
+  0  converged
+  1  did not converge; the result says why
+  2  bad input, or a job too large for this machine`;
+
+/**
+ * Runs the command with the given arguments, and gives its exit code. No signal is caught: a run has nothing to save,
+ * and so Ctrl-C ends it at once, even within a long computation on the main thread.
+ */
+export async function main(args: readonly string[]): Promise<number> {
+  process.stdout.on("error", onOutputError);
+  // Progress that nobody reads is no reason to stop.
+  process.stderr.on("error", () => {});
+  let code: number = EXIT.converged;
+  const program = define(async (file, flags) => {
+    code = (await runFile(file, flags)) ? EXIT.converged : EXIT.notConverged;
+  });
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return code;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
+    if (error instanceof SemError) {
+      process.stderr.write(`error: ${printable(error.message)}\n`);
+      return EXIT.badInput;
+    }
+    const trace = error instanceof Error ? error.stack : error;
+    process.stderr.write(
+      `sem has failed, by a fault of its own. Please report this with the problem file.\n${trace}\n`,
+    );
+    return EXIT.fault;
+  }
+}
+
+function define(run: (file: string, flags: RunFlags) => Promise<void>): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const program = new Command("sem")
+    .description("Solves Schrödinger and Poisson-type equations on boxes, with spectral elements.")
+    .version(version)
+    .addHelpText("afterAll", HELP)
+    .exitOverride();
+  program
+    .command("run")
+    .description("run a problem file, and report the result")
+    .argument("<file>", "the problem, in YAML or JSON; - reads standard input")
+    .option("--json", "print the result as one JSON object")
+    .addOption(new Option("--backend <name>", "where to compute").choices(BACKEND_NAMES).default("auto"))
+    .addOption(new Option("--precision <name>", "the format of the numbers (default: f64)").choices(["f64", "f32"]))
+    .option("--threads <count>", "how many threads to use (default: one for each CPU)", parseThreads)
+    .option("--set <key=value>", "change a key of the file, such as axes.x.cells=8; may be repeated", collect)
+    .action(run);
+  program
+    .command("example")
+    .alias("examples")
+    .description("list the example problems, or print one")
+    .argument("[name]", "the example to print")
+    .action((name?: string) => {
+      process.stdout.write(name === undefined ? listExamples() : readExample(name));
+    });
+  return program;
+}
+
+function parseThreads(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) < 1) throw new InvalidArgumentError("Use a whole number of at least 1.");
+  return Number(text);
+}
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function onOutputError(error: NodeJS.ErrnoException): void {
+  // A reader such as `head` has seen enough.
+  if (error.code === "EPIPE") return;
+  process.stderr.write(`error: the output cannot be written (${error.message}); send it somewhere else.\n`);
+  process.exit(EXIT.badInput);
+}

@@ -1,0 +1,126 @@
+import { type Expression, evaluate, InputError, isComplex, leavesOf, requirePositive } from "@sem/core";
+import { isName, parseFormula, RESERVED } from "@sem/formula";
+import * as z from "zod/mini";
+import { FORMULA, optional, type Written } from "./file/schema.js";
+
+/** The key that names constants. */
+export const CONSTANT_KEYS = {
+  constants: optional(
+    z.record(z.string(), FORMULA, "names with their values, such as { w: 4 }"),
+    "Names for the formulas. Each is a number or a formula of the other constants and the coordinates.",
+  ),
+} as const;
+
+/** The longest chain of constants that are defined by each other; it bounds the depth of recursion. */
+const LONGEST_CHAIN = 100;
+
+/** Reads the numbers and formulas of one problem, in terms of its coordinates and constants. */
+export class Formulas {
+  /** The names of the axes, in order. */
+  readonly coordinates: string[];
+  readonly #written: ReadonlyMap<string, Written>;
+  readonly #values = new Map<string, Expression>();
+  readonly #used = new Set<string>();
+
+  constructor(coordinates: string[], constants: Readonly<Record<string, Written>> = {}) {
+    this.coordinates = coordinates;
+    this.#written = new Map(Object.entries(constants));
+    for (const name of coordinates) checkName("axes", name);
+    for (const name of this.#written.keys()) {
+      checkName("constants", name);
+      if (coordinates.includes(name)) throw new InputError(`constants.${name}`, "is also an axis; rename one of them.");
+    }
+    for (const name of this.#written.keys()) this.#constant(name, []);
+  }
+
+  /** The constants that nothing read so far has used. */
+  get unused(): string[] {
+    return [...this.#written.keys()].filter((name) => !this.#used.has(name));
+  }
+
+  /** A real or complex function of the coordinates. */
+  expression(key: string, value: Written): Expression {
+    return this.#parse(key, value, []);
+  }
+
+  /** A real function of the coordinates. `mend` says what to do about a complex one. */
+  realExpression(key: string, value: Written, mend: string): Expression {
+    const expression = this.expression(key, value);
+    if (isComplex(expression)) throw new InputError(key, `is complex; ${mend}`);
+    return expression;
+  }
+
+  /** A finite real number. */
+  real(key: string, value: Written): number {
+    const expression = this.realExpression(key, value, "give a real number.");
+    const [leaf] = leavesOf(expression);
+    if (leaf?.kind === "coordinate") {
+      throw new InputError(
+        key,
+        `depends on the coordinate ${leaf.name}; give a number, or a formula of the constants.`,
+      );
+    }
+    return finite(key, expression);
+  }
+
+  /** A finite number above zero. */
+  positive(key: string, value: Written): number {
+    const number = this.real(key, value);
+    requirePositive(key, number);
+    return number;
+  }
+
+  /** A number that should be whole, which its user checks. Rounding in a formula such as 0.3/0.1 is forgiven. */
+  whole(key: string, value: Written): number {
+    const number = this.real(key, value);
+    const nearest = Math.round(number);
+    return Math.abs(number - nearest) <= 1e-14 * Math.abs(nearest) ? nearest : number;
+  }
+
+  /** `chain` holds the constants whose definitions led here. */
+  #parse(key: string, value: Written, chain: readonly string[]): Expression {
+    if (typeof value === "number") return value;
+    const { coordinates } = this;
+    const names = [...this.#written.keys()];
+    // The first reading finds the constants that are needed; the second has their values.
+    const outline = parseFormula(value, { coordinates, variables: names, key });
+    const needed = leavesOf(outline).flatMap((leaf) => (leaf.kind === "variable" ? leaf.name : []));
+    if (needed.length === 0) return outline;
+    for (const name of needed) this.#used.add(name);
+    const constants = Object.fromEntries(needed.map((name) => [name, this.#constant(name, chain)]));
+    const variables = names.filter((name) => !Object.hasOwn(constants, name));
+    return parseFormula(value, { coordinates, variables, constants, key });
+  }
+
+  #constant(name: string, chain: readonly string[]): Expression {
+    const known = this.#values.get(name);
+    if (known !== undefined) return known;
+    const key = `constants.${name}`;
+    if (chain.includes(name)) {
+      const cycle = [...chain.slice(chain.indexOf(name)), name].join(" → ");
+      throw new InputError(key, `is defined by itself (${cycle}); give one of these a value of its own.`);
+    }
+    if (chain.length >= LONGEST_CHAIN) {
+      throw new InputError(key, `ends a chain of ${LONGEST_CHAIN} constants; define each before those that use it.`);
+    }
+    const expression = this.#parse(key, this.#written.get(name) as Written, [...chain, name]);
+    const value = leavesOf(expression).length === 0 && !isComplex(expression) ? finite(key, expression) : expression;
+    this.#values.set(name, value);
+    return value;
+  }
+}
+
+function checkName(section: string, name: string): void {
+  const key = `${section}.${name}`;
+  if (RESERVED.has(name)) throw new InputError(key, "already has a meaning in formulas; choose another name.");
+  if (!isName(name)) {
+    const mend = /[:=]/.test(name) ? 'write "name: value", with a space' : "use a letter, then letters, digits or _";
+    throw new InputError(key, `is not a name that a formula can use; ${mend}.`);
+  }
+}
+
+function finite(key: string, expression: Expression): number {
+  const [value] = evaluate(expression).real;
+  if (Number.isFinite(value)) return value;
+  throw new InputError(key, `comes to ${value}, which is not finite; check its divisions, roots and logarithms.`);
+}

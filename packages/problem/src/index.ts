@@ -1,0 +1,7 @@
+/**
+ * The problem file: from YAML or JSON to a checked problem, and from a problem to its result on any backend.
+ * @module @sem/problem
+ */
+export { type ParseOptions, type Problem, parseProblem } from "./problem.js";
+export type { Result, Seconds, SolutionError } from "./result.js";
+export { type Run, type RunProblemOptions, runProblem } from "./run.js";

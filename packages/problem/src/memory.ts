@@ -1,0 +1,33 @@
+import { type Backend, MemoryError, PRECISIONS, type Precision } from "@sem/core";
+import type { Plan } from "./problem.js";
+
+/** The n × n matrices, in f64, that are alive while an axis of n points is diagonalized. */
+const SETUP_MATRICES = 6;
+/** Those that stay: the eigenvectors and their inverse, on the host and as the backend packs them. */
+const KEPT_MATRICES = 4;
+/** Diagonalizing takes time n³: beyond this it runs from many minutes to days, with no sign of life. */
+const LONGEST_AXIS = 10_000;
+
+/** Throws a {@link MemoryError} unless the job fits. It goes by sizes alone, so a refusal is immediate. */
+export function requireRoom(backend: Backend, precision: Precision, plan: Plan): void {
+  const { axes, shape, unknowns, arrays, purpose = "the job" } = plan;
+  const longest = Math.max(...shape);
+  const squares = shape.reduce((sum, size) => sum + size * size, 0);
+  const matrices = 8 * (KEPT_MATRICES * squares + (SETUP_MATRICES - KEPT_MATRICES) * longest * longest);
+  const array = unknowns * PRECISIONS[precision].bytes;
+  const free = backend.freeMemory;
+  // The larger of the two is blamed.
+  if (arrays * array >= matrices) {
+    backend.requireMemory({ shape, precision }, arrays + matrices / array, `axes: ${purpose}`);
+  }
+  if (arrays * array + matrices <= free && longest <= LONGEST_AXIS) return;
+
+  const name = [...axes.keys()][shape.indexOf(longest)];
+  const gigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`;
+  const limit = longest > LONGEST_AXIS ? `an axis may have ${LONGEST_AXIS} at most` : `${gigabytes(free)} is free`;
+  throw new MemoryError(
+    `axes.${name}: has ${longest} unknowns, whose dense matrices bring the job to about ` +
+      `${gigabytes(arrays * array + matrices)} of memory, and ${limit}. Use fewer cells of a higher degree, or edges ` +
+      "with small cells only where they are needed.",
+  );
+}

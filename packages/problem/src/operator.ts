@@ -1,0 +1,69 @@
+import { type Expression, evaluate, type Grid, InputError, scoped } from "@sem/core";
+import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
+import * as z from "zod/mini";
+import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";
+import type { Formulas } from "./formulas.js";
+import type { Setting } from "./tasks/task.js";
+
+/** The keys that define H = −Σ κ_k ∂_k² + V. */
+export const OPERATOR_KEYS = {
+  kinetic: optional(
+    z.union([REAL, z.array(REAL)], "a number, or a list with one for each axis"),
+    "The factor κ of −∂²/∂x²: one number, or one for each axis. The default is 1.",
+  ),
+  potential: optional(FORMULA, "The potential V, a formula of the coordinates. The default is 0."),
+  separable: optional(
+    FORMULA,
+    "The part of the potential to diagonalize, a sum of terms in one coordinate each. By default it is chosen.",
+  ),
+} as const;
+
+/** An operator whose keys have been checked. */
+export interface OperatorPlan {
+  /** Whether all of it is diagonalized, so that no iteration is needed. */
+  readonly separable: boolean;
+  /** The full-size arrays that it holds at most. */
+  readonly arrays: number;
+  /** Builds it on a grid, and diagonalizes its separable part. */
+  build(grid: Grid): Promise<Hamiltonian>;
+}
+
+/** Checks the operator's keys. */
+export function planOperator(file: ValuesOf<typeof OPERATOR_KEYS>, { formulas, axes }: Setting): OperatorPlan {
+  const real = (key: "potential" | "separable"): Expression | undefined =>
+    file[key] === undefined ? undefined : formulas.realExpression(key, file[key], "this task needs a real one.");
+  const kinetic = planKinetic(file.kinetic ?? 1, formulas);
+  const potential = real("potential") ?? 0;
+  const part = real("separable");
+  const ranges = Object.fromEntries([...axes].map(([name, { range }]) => [name, range]));
+  const separable = isSeparableFormula(potential, ranges) && (part === undefined || agree(potential, part, ranges));
+  return {
+    separable,
+    arrays: separable ? 0 : 1,
+    build: (grid) =>
+      scoped(async (scope) => {
+        const H = scope.keep(await hamiltonian(grid, { kinetic, potential, separable: part }));
+        H.separable.prepare();
+        return H;
+      }),
+  };
+}
+
+/** Whether two formulas agree at some points of the box, which is enough for an estimate. */
+function agree(a: Expression, b: Expression, ranges: Readonly<Record<string, readonly [number, number]>>): boolean {
+  const points = Object.entries(ranges).map(([name, range], k) => {
+    const [low, high] = range.every(Number.isFinite) ? range : [-1, 1];
+    return [name, new Float64Array(64).map((_, j) => low + (high - low) * (((j + 1) * Math.log(k + 2)) % 1))];
+  });
+  const [first, second] = [a, b].map((formula) => evaluate(formula, Object.fromEntries(points)).real);
+  return first.every((value, j) => Math.abs(value - second[j]) <= 1e-12 * Math.abs(value));
+}
+
+function planKinetic(kinetic: Written | Written[], formulas: Formulas): number | number[] {
+  if (!Array.isArray(kinetic)) return formulas.positive("kinetic", kinetic);
+  if (kinetic.length !== formulas.coordinates.length) {
+    const names = formulas.coordinates.join(", ");
+    throw new InputError("kinetic", `is a list of ${kinetic.length}; give one number, or one per axis: [${names}].`);
+  }
+  return kinetic.map((value, k) => formulas.positive(`kinetic.${k}`, value));
+}

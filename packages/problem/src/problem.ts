@@ -1,0 +1,71 @@
+import { InputError } from "@sem/core";
+import { nearestName } from "@sem/formula";
+import * as z from "zod/mini";
+import { AXIS_KEYS, planAxes } from "./axes/index.js";
+import { applyOverride } from "./file/overrides.js";
+import { required, section, type ValuesOf, validate, word } from "./file/schema.js";
+import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
+import { CONSTANT_KEYS, Formulas } from "./formulas.js";
+import { TASKS } from "./tasks/index.js";
+import type { Setting, TaskPlan } from "./tasks/task.js";
+
+/** The content of a problem file as plain data, which can be stored as JSON or posted to a worker. */
+export interface Problem {
+  /** What to compute: `solve` or `eigenstates`. */
+  readonly task: string;
+  /** The other keys of the file. */
+  readonly [key: string]: unknown;
+}
+
+/** Options of {@link parseProblem}. */
+export interface ParseOptions {
+  /** Changes to the file, applied in order, each as `KEY=VALUE`: `axes.x.cells=8`, `axes.*.degree=12`, `exact=null`. */
+  readonly overrides?: readonly string[];
+}
+
+/** A problem that has been checked, of which nothing has been built. */
+export interface Plan extends Setting, TaskPlan {}
+
+const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS } as const;
+const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
+
+/**
+ * Reads a problem from YAML or JSON, and checks all that can be checked without a backend. A fault gives an
+ * `InputError` whose key is the dotted path in the file, or `problem` for the text as a whole.
+ */
+export function parseProblem(text: string, { overrides = [] }: ParseOptions = {}): Problem {
+  const data = readData(text);
+  const problem = (isRecord(data) ? overrides.reduce(applyOverride, data) : data) as Problem;
+  planProblem(problem);
+  return problem;
+}
+
+/** The schema of a file with the given task. */
+export function schemaOf(task: string): z.ZodMiniType<ValuesOf<typeof SHARED_KEYS>> {
+  const keys = { task: required(z.literal(task), "What to compute."), ...SHARED_KEYS, ...TASKS[task].keys };
+  return section(keys, KEYS_WANTED, (key) => {
+    const owners = Object.keys(TASKS).filter((name) => Object.hasOwn(TASKS[name].keys, key));
+    if (owners.length === 0) return undefined;
+    return `belongs to the task ${owners.join(" or ")}, not to ${task}; remove it, or change the task.`;
+  });
+}
+
+/** Checks a problem's keys, numbers and formulas. */
+export function planProblem(problem: Problem): Plan {
+  const task = taskOf(problem);
+  const file = validate(schemaOf(task), problem);
+  const formulas = new Formulas(Object.keys(file.axes), file.constants);
+  const axes = planAxes(file, formulas);
+  const shape = [...axes.values()].map(({ size }) => size);
+  const setting = { formulas, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
+  return { ...setting, ...TASKS[task].plan(file, setting) };
+}
+
+function taskOf(data: unknown): string {
+  if (data === null || data === undefined) throw new InputError(WHOLE_FILE, `is empty; give ${KEYS_WANTED}.`);
+  if (isRecord(data) && data.task === undefined) {
+    const misspelt = Object.keys(data).find((key) => nearestName(key, ["task"]));
+    if (misspelt) throw new InputError(misspelt, 'is not a known key; did you mean "task"?');
+  }
+  return validate(z.object({ task: word(Object.keys(TASKS)) }, KEYS_WANTED), data).task;
+}

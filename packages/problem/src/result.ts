@@ -1,0 +1,61 @@
+import type { Precision } from "@sem/core";
+
+/** Where the time of a run went. */
+export interface Seconds {
+  /** Eigendecompositions, allocation and sampling. */
+  readonly setup: number;
+  /** The task itself, until the device is idle. */
+  readonly compute: number;
+  /** What is measured afterwards: the residual of a direct solve, the error, the probes. */
+  readonly check: number;
+}
+
+/** The distance of a solution from `exact`. Where `exact` is zero at every node, `l2` and `nodal` are absolute. */
+export interface SolutionError {
+  /** Relative, in the quadrature norm. */
+  readonly l2: number;
+  /** Relative, in the ℓ² norm over the nodes. */
+  readonly nodal: number;
+  /** The largest absolute difference at a node. */
+  readonly max: number;
+}
+
+/** What a run found, as plain data: the object that `sem run --json` prints. */
+export interface Result {
+  /** The task that ran. */
+  readonly task: string;
+  /** The name of the backend that ran it. */
+  readonly backend: string;
+  /** The precision of its fields. */
+  readonly precision: Precision;
+  /** The number of unknowns along each axis. */
+  readonly shape: readonly number[];
+  /** The number of unknowns. */
+  readonly unknowns: number;
+  /** Whether the tolerance was reached. If not, the other values are those of the last iterate. */
+  readonly converged: boolean;
+  /** Why it did not converge, and what to try. Absent when it did. */
+  readonly reason?: string;
+  /** What the user should know before trusting the result. */
+  readonly warnings: readonly string[];
+  /** Applications of a function of the separable operator, counted per vector. */
+  readonly solves: number;
+  /** Iterations taken; 0 for a direct method. */
+  readonly iterations: number;
+  /** The relative residual, computed afresh; for several states, the largest. */
+  readonly residual: number;
+  /** The relative residual that was aimed for. */
+  readonly tolerance: number;
+  /** Where the time went. */
+  readonly seconds: Seconds;
+  /** With `exact`: the distance from it. */
+  readonly error?: SolutionError;
+  /** With `probes`: the solution at each point, by name. A complex value is `[real, imaginary]`. */
+  readonly probes?: Readonly<Record<string, number | readonly [number, number]>>;
+  /** For `solve`: the share of the nodes at which `residual` was computed; below 1 for a large direct solve. */
+  readonly checked?: number;
+  /** For `eigenstates`: the eigenvalues, ascending and counted with multiplicity. */
+  readonly eigenvalues?: readonly number[];
+  /** For `eigenstates`: the relative residual of each state. */
+  readonly residuals?: readonly number[];
+}

@@ -1,0 +1,78 @@
+import {
+  type Backend,
+  type Field,
+  type Grid,
+  grid,
+  type Precision,
+  Resource,
+  type RunOptions,
+  scoped,
+} from "@sem/core";
+import { requireRoom } from "./memory.js";
+import { type Problem, planProblem } from "./problem.js";
+import type { Result } from "./result.js";
+import { Stopwatch } from "./stopwatch.js";
+
+/** Options of {@link runProblem}. */
+export interface RunProblemOptions extends RunOptions {
+  /** The precision of the fields. The default is the backend's best. */
+  readonly precision?: Precision;
+}
+
+/** A finished run. Disposing of it frees its fields. */
+export class Run extends Resource {
+  /** What it found, as plain data. */
+  readonly result: Result;
+  /** The grid of its fields. */
+  readonly grid: Grid;
+  /** The solution, or the states in the order of their eigenvalues. */
+  readonly fields: readonly Field[];
+
+  /** @internal */
+  constructor(result: Result, space: Grid, fields: readonly Field[]) {
+    super();
+    this.result = result;
+    this.grid = space;
+    this.fields = fields.map((field) => this.own(field));
+  }
+}
+
+/**
+ * Checks a problem and runs it. Bad input gives an `InputError`, and a job that does not fit a `MemoryError` before
+ * anything is built. A run that does not converge returns, and says so in its result.
+ */
+export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
+  const { precision = backend.precisions[0], onProgress, signal } = options;
+  const plan = planProblem(problem);
+  backend.requirePrecision(precision);
+  requireRoom(backend, precision, plan);
+
+  const control = { onProgress, signal };
+  const stopwatch = new Stopwatch(backend, control);
+  const warnings = plan.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
+  const space = await stopwatch.time("setup", () => {
+    const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
+    return grid(backend, axes, { precision });
+  });
+  const { convergence, values, fields } = await scoped((scope) =>
+    plan.run({ grid: space, scope, stopwatch, control, warnings }),
+  );
+  const { converged, reason, solves, iterations, residual, tolerance } = convergence;
+  const result: Result = {
+    task: problem.task,
+    backend: backend.name,
+    precision,
+    shape: [...space.shape],
+    unknowns: space.size,
+    converged,
+    ...(reason && { reason }),
+    warnings,
+    ...values,
+    iterations,
+    residual,
+    tolerance,
+    solves,
+    seconds: stopwatch.seconds,
+  };
+  return new Run(result, space, fields);
+}

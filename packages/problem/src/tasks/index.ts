@@ -1,0 +1,9 @@
+import { eigenstatesTask } from "./eigenstates.js";
+import { solveTask } from "./solve.js";
+import type { Task } from "./task.js";
+
+/** The tasks, by the name that the file gives them. */
+export const TASKS: Readonly<Record<string, Task>> = {
+  solve: solveTask,
+  eigenstates: eigenstatesTask,
+};

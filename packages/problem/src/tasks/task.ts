@@ -1,0 +1,56 @@
+import type { Convergence, Field, Grid, RunOptions, Scope } from "@sem/core";
+import type { AxisPlan } from "../axes/plan.js";
+import type { Keys, ValuesOf } from "../file/schema.js";
+import type { Formulas } from "../formulas.js";
+import type { Result } from "../result.js";
+import type { Stopwatch } from "../stopwatch.js";
+
+/** What is known of a problem before anything is built. */
+export interface Setting {
+  readonly formulas: Formulas;
+  /** The axes by name, in order. */
+  readonly axes: ReadonlyMap<string, AxisPlan>;
+  /** The number of unknowns along each axis. */
+  readonly shape: readonly number[];
+  /** The number of unknowns. */
+  readonly unknowns: number;
+}
+
+/** What a task runs with. */
+export interface Context {
+  readonly grid: Grid;
+  /** Disposes of what it is given when the run ends. The fields of the outcome are given to `keep`. */
+  readonly scope: Scope;
+  readonly stopwatch: Stopwatch;
+  /** The caller's progress callback and abort signal. */
+  readonly control: RunOptions;
+  /** The warnings of the result, to add to. */
+  readonly warnings: string[];
+}
+
+/** What a task found. */
+export interface Outcome {
+  readonly convergence: Convergence;
+  /** The task's own keys of the result. */
+  readonly values: Partial<Result>;
+  /** The solution, or the states. */
+  readonly fields: readonly Field[];
+}
+
+/** A task whose keys have been checked. */
+export interface TaskPlan {
+  /** The real full-size arrays that it holds at its peak. */
+  readonly arrays: number;
+  /** What they are for, in the message of a job that does not fit ("the job"). */
+  readonly purpose?: string;
+  /** Does the work. */
+  run(context: Context): Promise<Outcome>;
+}
+
+/** A value of the key `task`. */
+export interface Task<K extends Keys = Keys> {
+  /** The keys that it accepts besides `task`, `axes` and `constants`. */
+  readonly keys: K;
+  /** Reads every number and formula, and refuses what it can. It builds nothing, and takes no time to speak of. */
+  plan(file: ValuesOf<K>, setting: Setting): TaskPlan;
+}
