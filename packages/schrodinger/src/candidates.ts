@@ -1,5 +1,5 @@
 import type { Grid } from "@sem/core";
-import { lowestAxisMode } from "@sem/direct";
+import { expectation, type GroundState } from "./ground-states.js";
 import {
   centreNode,
   combine,
@@ -10,6 +10,7 @@ import {
   placeOfLeast,
   scatteredNodes,
   sumAt,
+  total,
 } from "./nodes.js";
 import type { Sampler } from "./potential.js";
 import { descend, slicesThrough } from "./separability.js";
@@ -17,7 +18,7 @@ import { descend, slicesThrough } from "./separability.js";
 /** H = −Σ κₖ ∂ₖ² + Σ terms + coupling, as the host sees it. */
 export interface Model {
   readonly grid: Grid;
-  readonly kinetic: readonly number[];
+  readonly groundState: (profile: Float64Array, k: number) => GroundState;
   readonly terms: Profiles;
   readonly coupling: Sampler;
 }
@@ -44,9 +45,9 @@ export interface Sample {
 }
 
 /** Nodes over which a mean is taken. */
-const SAMPLE_NODES = 512;
+const SAMPLE_NODES = 256;
 /** Lines along an axis over which a mean or a median is taken. */
-const LINES = 31;
+const LINES = 15;
 const MEAN_FIELD_SWEEPS = 2;
 
 /** V at `count` nodes that are spread as the densities are, or over the whole grid. */
@@ -57,16 +58,15 @@ export function sampleOf(model: Model, count: number, densities?: Profiles): Sam
 
 /** Finds the ground state that goes with a separable potential. */
 function candidate(model: Model, profiles: Profiles): Candidate {
-  const modes = profiles.map((profile, k) => groundState(model, profile, k));
+  const modes = profiles.map((profile, k) => model.groundState(profile, k));
   const densities = modes.map(({ density }) => density);
   const levels = modes.map(({ level }) => level);
-  const lowest = levels.reduce((sum, level) => sum + level);
-  const expected = (separable: Profiles): number =>
-    separable.reduce((sum, profile, k) => profile.reduce((part, value, i) => part + value * densities[k][i], sum), 0);
+  const lowest = total(levels);
+  const kineticEnergy = profiles.reduce((rest, profile, k) => rest - expectation(profile, densities[k]), lowest);
   const sample = sampleOf(model, SAMPLE_NODES, densities);
   const separable = sumAt(profiles, sample.nodes);
   const energy = lowest + mean(sample.values.map((value, place) => value - separable[place]));
-  return { profiles, levels, energy, kineticEnergy: lowest - expected(profiles), densities, sample };
+  return { profiles, levels, energy, kineticEnergy, densities, sample };
 }
 
 /** The separable parts worth comparing, the plainest first. `box` is a sample of the whole grid. */
@@ -85,13 +85,6 @@ export function candidates(model: Model, box: Sample): Candidate[] {
 function potentialAt({ terms, coupling }: Model, nodes: Nodes): Float64Array {
   const separable = sumAt(terms, nodes);
   return coupling(nodes).map((value, place) => value + separable[place]);
-}
-
-/** The lowest level of one axis with the given potential, and the weights times the square of its state. */
-export function groundState(model: Model, profile: Float64Array, k: number): { level: number; density: Float64Array } {
-  const axis = model.grid.axes[k];
-  const { value, vector } = lowestAxisMode(axis, model.kinetic[k], profile);
-  return { level: value, density: axis.weights.map((weight, i) => weight * vector[i] ** 2) };
 }
 
 /** The coupling along an axis, averaged over the lines through the given nodes. */
@@ -128,13 +121,13 @@ function meanField(model: Model, start: Candidate): Profiles {
     const k = step % profiles.length;
     const line = averageLine(model, scatteredNodes(model.grid, LINES, densities), k, mean);
     profiles[k] = line.map((value, i) => value + model.terms[k][i]);
-    densities[k] = groundState(model, profiles[k], k).density;
+    densities[k] = model.groundState(profiles[k], k).density;
   }
   return profiles;
 }
 
 function mean(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value) / values.length;
+  return total(values) / values.length;
 }
 
 function median(values: Float64Array): number {

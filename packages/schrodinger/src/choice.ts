@@ -1,9 +1,9 @@
 import type { Axis } from "@sem/core";
-import { type Candidate, candidates, groundState, type Model, type Sample, sampleOf } from "./candidates.js";
-import { type Profiles, placeOfLeast, sumAt } from "./nodes.js";
+import { type Candidate, candidates, type Model, type Sample, sampleOf } from "./candidates.js";
+import { type Profiles, placeOfLeast, sumAt, total } from "./nodes.js";
 
 /** Nodes of the whole box at which candidates are compared. */
-const BOX_NODES = 2048;
+const BOX_NODES = 1024;
 /** How much the nodes where the ground states live count, beside those. */
 const CORE_WEIGHT = 0.1;
 /** The factor by which a candidate's score must beat that of a plainer one. */
@@ -43,10 +43,10 @@ export function chooseSeparablePart(model: Model, boxEnergy: number): SeparableP
   model.grid.axes.forEach((axis, k) => {
     const profile = mirrored(axis, best.profiles[k]);
     if (!profile) return;
-    const levels = best.levels.with(k, groundState(model, profile, k).level);
+    const levels = best.levels.with(k, model.groundState(profile, k).level);
     consider({ profiles: best.profiles.with(k, profile), levels }, 1 + SYMMETRY_SAVING / levels.length);
   });
-  return { profiles: best.profiles, constant: energy - best.levels.reduce((sum, level) => sum + level) };
+  return { profiles: best.profiles, constant: energy - total(best.levels) };
 }
 
 /**
@@ -55,7 +55,7 @@ export function chooseSeparablePart(model: Model, boxEnergy: number): SeparableP
  * better than the extremes do, because a Krylov method soon removes a few outlying eigenvalues.
  */
 function mismatch({ profiles, levels }: Trial, { nodes, values }: Sample, energy: number, gap: number): number {
-  const lowest = levels.reduce((sum, level) => sum + level);
+  const lowest = total(levels);
   const separable = sumAt(profiles, nodes);
   let sum = 0;
   for (let place = 0; place < values.length; place++) {

@@ -1,18 +1,12 @@
-import { type Convergence, type Field, InputError, PRECISIONS, type SolverOptions, scoped } from "@sem/core";
+import { type Field, InputError, PRECISIONS, type Precision, type SolverOptions, scoped } from "@sem/core";
 import type { Separable } from "@sem/direct";
 import { annihilatesConstants, removeMean } from "./null-space.js";
+import type { Outcome } from "./outcome.js";
 import { Slab } from "./slab.js";
 import type { Timer } from "./timer.js";
 
 /** The epsilons of error at each node that a correct direct solve may carry. */
-const ROUNDING_ERRORS = 256;
-
-/** How a solve ended, and what its user should know. */
-export interface Outcome extends Convergence {
-  /** The share of the nodes at which the residual was computed. */
-  readonly checked: number;
-  readonly notes: readonly string[];
-}
+const ROUNDING_ERRORS: Readonly<Record<Precision, number>> = { f64: 256, f32: 32 };
 
 /** Overwrites the source with the solution. Beside that field it holds only two slabs, for the residual. */
 export function solveDirectly(
@@ -38,9 +32,10 @@ export function solveDirectly(
     const residual = Number.isFinite(solutionNorm) ? plain / (sourceNorm || 1) : Number.NaN;
     const { epsilon } = PRECISIONS[grid.precision];
     // The residual as it would be if every row had the most rounding that a correct solve leaves.
-    const floor = (residual * ROUNDING_ERRORS * epsilon * solutionNorm) / byRow || 0;
+    const floor = (residual * ROUNDING_ERRORS[grid.precision] * epsilon * solutionNorm) / byRow || 0;
     const { tolerance = Math.max(Math.sqrt(epsilon), floor) } = options;
-    const record = { iterations: 0, residual, tolerance, solves: 1, history: [residual], checked: slab.share, notes };
+    const facts = { checked: slab.share, notes, gain: solutionNorm / (sourceNorm || 1) };
+    const record = { iterations: 0, residual, tolerance, solves: 1, history: [residual], ...facts };
     if (residual <= tolerance) return { converged: true, ...record };
     const state = `The direct solve left the residual ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}`;
     const reason = Number.isNaN(residual)

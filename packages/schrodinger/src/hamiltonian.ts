@@ -13,7 +13,8 @@ import {
 } from "@sem/core";
 import { type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { chooseSeparablePart } from "./choice.js";
-import { combine, type Profiles, profileSum, raised } from "./nodes.js";
+import { groundStates } from "./ground-states.js";
+import { combine, type Profiles, profileSum, raised, total } from "./nodes.js";
 import { readPotential, readValues, requireFiniteSum } from "./potential.js";
 import { remainderOf } from "./remainder.js";
 import { agree, asSeparable } from "./separability.js";
@@ -106,9 +107,7 @@ async function splitPotential(
   const read = (key: "potential" | "separable"): ReturnType<typeof readPotential> =>
     readPotential(grid, readValues(grid, options[key] ?? 0, key, options.constants), key);
   // The least κπ²/L² of an axis.
-  const energy = Math.min(
-    ...grid.axes.map(({ weights }, k) => kinetic[k] * (Math.PI / weights.reduce((sum, weight) => sum + weight)) ** 2),
-  );
+  const energy = Math.min(...grid.axes.map(({ weights }, k) => kinetic[k] * (Math.PI / total(weights)) ** 2));
   const potential = await read("potential");
   const given = options.separable === undefined ? undefined : await asSeparable(grid, await read("separable"), energy);
   if (options.separable !== undefined && !given) {
@@ -129,7 +128,10 @@ async function splitPotential(
   }
   const { profiles, constant } = given
     ? { profiles: given, constant: 0 }
-    : chooseSeparablePart({ grid, kinetic, terms, coupling: coupling.at }, energy);
+    : chooseSeparablePart(
+        { grid, terms, coupling: coupling.at, groundState: groundStates(grid.axes, kinetic) },
+        energy,
+      );
   const correction = sub(profileSum(combine(terms, profiles, -1)), constant);
   return { profiles: raised(profiles, constant), remainder: await remainderOf(grid, coupling, correction, keep) };
 }

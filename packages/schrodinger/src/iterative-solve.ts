@@ -13,6 +13,7 @@ import {
 } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { minres, type Preconditioner, pcg } from "@sem/pcg";
+import { volumeOf } from "./nodes.js";
 
 /** The least eigenvalue of a preconditioner, in units of the zero-point energy. */
 const LEAST_EIGENVALUE = 1e-3;
@@ -40,13 +41,11 @@ export async function solveIteratively(
 
 /** The separable part, shifted if it is not safely positive. There is none if H is plainly indefinite. */
 async function definitePreconditioner(H: SplitOperator): Promise<Preconditioner | undefined> {
-  const { grid, separable, remainder = 0 } = H;
+  const { separable, remainder = 0 } = H;
   const least = LEAST_EIGENVALUE * separable.zeroPoint;
   let shift = 0;
   if (separable.lowest < least) {
-    const energy =
-      separable.lowest +
-      (await grid.integrate(mul(remainder, abs2(groundState(H))))) / (await grid.integrate(abs2(groundState(H))));
+    const energy = separable.lowest + separable.zeroPoint * (await groundMean(H, div(remainder, separable.zeroPoint)));
     if (energy < 0) return undefined;
     shift = Math.max(energy, least) - separable.lowest;
   }
@@ -67,15 +66,19 @@ function solveIndefinite(
   options: SolverOptions,
 ): Promise<Convergence> {
   return scoped(async (scope) => {
-    const { grid, separable, remainder = 0 } = H;
-    const state = groundState(H);
-    const spread = (await grid.norm(mul(remainder, state))) / (await grid.norm(state));
-    const margin = Math.max(spread, LEAST_EIGENVALUE * separable.zeroPoint);
+    const { separable, remainder = 0 } = H;
+    const { zeroPoint } = separable;
+    const spread = Math.sqrt(await groundMean(H, abs2(div(remainder, zeroPoint))));
+    const margin = Math.max(spread, LEAST_EIGENVALUE) * zeroPoint;
     const inverse = scope.own(separable.functionOf((lambda) => div(1, add(call("abs", lambda), margin))));
     return minres(H, source, solution, { ...options, preconditioner: { solve: inverse.apply } });
   });
 }
 
-function groundState({ separable }: SplitOperator): Expression {
-  return separable.modes(1)[0].state;
+/** The mean of a value in the ground state of the separable part. */
+async function groundMean({ grid, separable }: SplitOperator, value: Expression): Promise<number> {
+  const volume = volumeOf(grid);
+  // Scaled to be of order 1 in any units.
+  const density = abs2(mul(Math.sqrt(volume), separable.modes(1)[0].state));
+  return (await grid.integrate(mul(value, density))) / volume;
 }

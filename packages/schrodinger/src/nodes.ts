@@ -1,4 +1,4 @@
-import { add, along, type Expression } from "@sem/core";
+import { add, along, type Expression, type Grid } from "@sem/core";
 
 /** As much of a grid as it takes to evaluate a potential on the host. */
 export interface Mesh {
@@ -42,10 +42,10 @@ export function scatteredNodes({ axes }: Mesh, count: number, densities?: Profil
   let root = 1;
   for (let step = 0; step < 40; step++) root = (1 + root) ** (1 / (axes.length + 1));
   return axes.map(({ nodes }, k) => {
-    let total = 0;
-    const cumulative = nodes.map((_, i) => (total += densities ? densities[k][i] : 1));
+    let mass = 0;
+    const cumulative = nodes.map((_, i) => (mass += densities ? densities[k][i] : 1));
     return new Int32Array(count).map((_, place) => {
-      const level = total * ((0.5 + (place + 1) / root ** (k + 1)) % 1);
+      const level = mass * ((0.5 + (place + 1) / root ** (k + 1)) % 1);
       let [low, high] = [0, nodes.length - 1];
       while (low < high) {
         const middle = (low + high) >> 1;
@@ -86,6 +86,18 @@ export function placeOfLeast(values: ArrayLike<number>): number {
 /** The smallest value. */
 export function least(values: ArrayLike<number>): number {
   return values[placeOfLeast(values)];
+}
+
+/** The sum of the values. */
+export function total(values: Iterable<number>): number {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+}
+
+/** ∫ 1. */
+export function volumeOf({ axes }: Grid): number {
+  return axes.reduce((product, { weights }) => product * total(weights), 1);
 }
 
 /** The values of a separable function at the nodes. */

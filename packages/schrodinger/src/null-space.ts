@@ -13,9 +13,12 @@ import {
   sub,
 } from "@sem/core";
 import type { Separable } from "@sem/direct";
+import { total, volumeOf } from "./nodes.js";
 
 /** Nodes through which a polynomial is laid, to judge the axis's own interpolation by. */
 const WINDOW = 8;
+/** At a jump or a kink, the two interpolants differ by several times less than they err. */
+const SAFETY = 6;
 /** No grid is so coarse that it explains a mean above this share of the mean magnitude. */
 const LARGEST_MEAN = 0.25;
 
@@ -37,7 +40,7 @@ export function annihilatesConstants({ axisMatrices, potentialMinimum, zeroPoint
  * if the mean is more than the grid's quadrature can have got wrong, because then there is no solution.
  */
 export async function removeMean(grid: Grid, source: Field): Promise<string> {
-  const volume = grid.axes.reduce((product, { weights }) => product * total(weights), 1);
+  const volume = volumeOf(grid);
   const size = (await grid.norm(source)) / Math.sqrt(volume);
   const scaled = div(source, size || 1);
   const { real, imaginary, modulus } = await grid.compute({
@@ -75,7 +78,7 @@ async function meanError(grid: Grid, source: Field): Promise<number> {
       error += interpolationError(axis, line) / total(axis.weights);
     }
   }
-  return error;
+  return SAFETY * error;
 }
 
 /** About ∫ |g − its interpolant|, which bounds the quadrature error, from the gap between two interpolants. */
@@ -97,8 +100,4 @@ function interpolationError(axis: Axis, values: Float64Array): number {
     return Math.abs(value - own[i]) * (ends[i] - nodes[i]);
   });
   return total(gaps);
-}
-
-function total(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0);
 }

@@ -23,6 +23,7 @@ import {
   raised,
   scatteredNodes,
   sumAt,
+  total,
 } from "./nodes.js";
 import { type Potential, type Sampler, sampler } from "./potential.js";
 import { COUPLED, splitTerms } from "./terms.js";
@@ -96,7 +97,7 @@ export function agree(a: Profiles, b: Profiles, energy: number): boolean {
     const worst = differences.map((profile, k) =>
       profile.reduce((most, value, i) => Math.max(most, sign * value - slack * sizes[k][i]), -Infinity),
     );
-    return worst.reduce((sum, value) => sum + value) <= 0;
+    return total(worst) <= 0;
   });
 }
 

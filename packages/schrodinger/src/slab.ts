@@ -15,6 +15,7 @@ import {
   sparseMatrix,
 } from "@sem/core";
 import type { Separable } from "@sem/direct";
+import { total } from "./nodes.js";
 
 /** Grids up to this size are checked at every node. Larger ones are checked at no fewer nodes than this. */
 const WHOLE_NODES = 2 ** 16;
@@ -105,7 +106,7 @@ export class Slab extends Resource {
 
 /** Some nodes of an axis, with weights that still add up to its length. It serves for integrals alone. */
 function thinned({ nodes, weights }: Axis, indices: readonly number[]): Pick<Axis, "size" | "nodes" | "weights"> {
-  const scale = weights.reduce((sum, weight) => sum + weight) / indices.reduce((sum, i) => sum + weights[i], 0);
+  const scale = total(weights) / indices.reduce((sum, i) => sum + weights[i], 0);
   return {
     size: indices.length,
     nodes: Float64Array.from(indices, (i) => nodes[i]),

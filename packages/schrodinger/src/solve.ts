@@ -5,13 +5,13 @@ import {
   Monitor,
   type NodalValues,
   type Owned,
-  PRECISIONS,
   type SolverOptions,
   scoped,
 } from "@sem/core";
-import { type Outcome, solveDirectly } from "./direct-solve.js";
+import { solveDirectly } from "./direct-solve.js";
 import type { Hamiltonian } from "./hamiltonian.js";
 import { solveIteratively } from "./iterative-solve.js";
+import { diagnosed, type Outcome } from "./outcome.js";
 import { readValues } from "./potential.js";
 import { checkedPlanes } from "./slab.js";
 import { type Seconds, Timer } from "./timer.js";
@@ -74,23 +74,13 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       monitor.record(outcome.residual, outcome.tolerance);
     } else {
       solution = scope.keep(grid.field({ complex: sampled.complex }));
-      outcome = { ...(await solveIteratively(H, sampled, solution, options)), checked: 1, notes: [] };
+      const convergence = await solveIteratively(H, sampled, solution, options);
+      const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
+      outcome = { ...convergence, checked: 1, notes: [], gain };
       await timer.charge("compute");
     }
     const dispose = (): void => solution.dispose();
-    const notes = [...outcome.notes, ...roundingNotes(outcome, H, options)];
-    return { ...outcome, notes, solution, seconds: timer.seconds, dispose, [Symbol.dispose]: dispose };
+    const record = diagnosed(H, outcome, options.tolerance !== undefined);
+    return { ...record, solution, seconds: timer.seconds, dispose, [Symbol.dispose]: dispose };
   });
-}
-
-/** A default tolerance rises with the rounding on the grid. The user is told once it no longer confirms much. */
-function roundingNotes({ converged, residual }: Outcome, { grid }: Hamiltonian, options: SolverOptions): string[] {
-  const { precision } = grid;
-  if (!converged || options.tolerance !== undefined || residual < 100 * Math.sqrt(PRECISIONS[precision].epsilon)) {
-    return [];
-  }
-  return [
-    `Rounding in ${precision} leaves the residual at ${residual.toExponential(1)}, which confirms little: the grid is ` +
-      `very fine, or H is nearly singular.${precision === "f32" ? " Compare with a run in f64." : ""}`,
-  ];
 }

@@ -1,0 +1,47 @@
+import type { Axis } from "@sem/core";
+import { lowestAxisMode } from "@sem/direct";
+import { least } from "./nodes.js";
+
+/** The lowest state of −κ∂² + a profile on one axis. */
+export interface GroundState {
+  readonly level: number;
+  /** The weights times the square of the state. They add up to 1. */
+  readonly density: Float64Array;
+}
+
+/** A relative change of a profile that leaves its state much as it is. */
+const SMALL_CHANGE = 0.03;
+
+/** The mean of a profile under a density. */
+export function expectation(profile: Float64Array, density: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < profile.length; i++) sum += profile[i] * density[i];
+  return sum;
+}
+
+/**
+ * Returns a function that gives the ground state of a profile on the axis with index k. Most profiles that are tried
+ * are near an earlier one, or near it but for a constant, and then first-order perturbation serves.
+ */
+export function groundStates(
+  axes: readonly Axis[],
+  kinetic: readonly number[],
+): (profile: Float64Array, k: number) => GroundState {
+  const solved: (GroundState & { readonly profile: Float64Array; readonly k: number })[] = [];
+  return (profile, k) => {
+    for (const known of solved) {
+      if (axes[known.k] !== axes[k] || kinetic[known.k] !== kinetic[k]) continue;
+      const change = profile.map((value, i) => value - known.profile[i]);
+      const shift = expectation(change, known.density);
+      const floor = least(known.profile);
+      const allowed = (i: number): number => SMALL_CHANGE * (Math.max(known.profile[i], known.level) - floor);
+      if (change.every((value, i) => Math.abs(value - shift) <= allowed(i))) {
+        return { level: known.level + shift, density: known.density };
+      }
+    }
+    const { value: level, vector } = lowestAxisMode(axes[k], kinetic[k], profile);
+    const density = axes[k].weights.map((weight, i) => weight * vector[i] ** 2);
+    solved.push({ profile, k, level, density });
+    return { level, density };
+  };
+}
