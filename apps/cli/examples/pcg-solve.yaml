@@ -20,7 +20,6 @@ separable: r2
 # The Gaussian is an eigenfunction of -Laplacian + r2, with the eigenvalue 3.
 source: (3 + bump)*exp(-r2/2)
 exact: exp(-r2/2)
-tolerance: 1e-10
 
 probes:
   origin: [0, 0, 0]

@@ -15,4 +15,5 @@ constants: { height: 8, offset: 1 }
 
 # H = -Laplacian + potential
 potential: x^2 + y^2 + 4*z^2 + height*exp(-((x - offset)^2 + y^2))
-tolerance: 1e-12
+
+# The report shows the digits that the residual supports. For all 13: --set tolerance=1e-12

@@ -1,28 +1,27 @@
 import { type Backend, BackendError, InputError } from "@sem/core";
 
 /** A backend that the command can load. */
-export interface BackendEntry {
+interface BackendEntry {
   /** Whether it heeds `--threads`. */
   readonly threaded: boolean;
-  /** Whether `auto` may take it. */
-  readonly automatic: boolean;
   /** Imports and starts it. Throws a `BackendError` if it cannot run here. */
   start(options: { readonly threads?: number }): Promise<Backend>;
 }
 
-/** The backends by name, in the order in which `auto` tries them. Each is imported only when it is tried. */
+/** The backends by name. Each is imported only when it is tried. */
 const BACKENDS: Readonly<Record<string, BackendEntry>> = {
   native: {
     threaded: true,
-    automatic: true,
     start: async (options) => (await import("@sem/native")).native(options),
   },
   "cpu-reference": {
     threaded: false,
-    automatic: true,
     start: async () => (await import("@sem/cpu-reference")).cpuReference(),
   },
 };
+
+/** The backends that `auto` tries, the fastest first. */
+const AUTOMATIC: readonly string[] = ["native", "cpu-reference"];
 
 /** The values of `--backend`. */
 export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS)];
@@ -31,15 +30,14 @@ export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS
 export async function startBackend(
   wanted: string,
   threads: number | undefined,
-  backends: Readonly<Record<string, BackendEntry>> = BACKENDS,
 ): Promise<{ backend: Backend; warnings: string[] }> {
-  const names = wanted === "auto" ? Object.keys(backends).filter((name) => backends[name].automatic) : [wanted];
+  const names = wanted === "auto" ? AUTOMATIC : [wanted];
   const failures: string[] = [];
   for (const name of names) {
     try {
-      const backend = await backends[name].start({ threads });
+      const backend = await BACKENDS[name].start({ threads });
       const warnings = failures.map((failure) => `The slower ${name} backend was used, as ${failure}`);
-      if ((threads ?? 1) > 1 && !backends[name].threaded) {
+      if ((threads ?? 1) > 1 && !BACKENDS[name].threaded) {
         warnings.push(`--threads has no effect: the ${name} backend uses one thread.`);
       }
       return { backend, warnings };

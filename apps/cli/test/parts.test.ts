@@ -1,0 +1,103 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { ProgressDisplay } from "../src/progress.js";
+import { decode } from "../src/read.js";
+import { formatReport } from "../src/report.js";
+import { formatSeconds } from "../src/terminal.js";
+
+describe("decoding", () => {
+  const text = "potential: x² – 1 # Schrödinger\n";
+  const utf16 = (content) => Buffer.from(content, "utf16le");
+
+  test.each([
+    ["UTF-8", Buffer.from(text)],
+    ["UTF-8 with a mark", Buffer.from(`\uFEFF${text}`)],
+    ["UTF-16LE", utf16(text)],
+    ["UTF-16LE with a mark", utf16(`\uFEFF${text}`)],
+    ["UTF-16BE", utf16(text).swap16()],
+    ["UTF-16BE with a mark", utf16(`\uFEFF${text}`).swap16()],
+  ])("reads %s", (_, bytes) => {
+    expect(decode(bytes, "file")).toEqual({ text, warnings: [] });
+  });
+
+  test("takes other bytes as Windows-1252, with a warning unless they are all in comments", () => {
+    const legacy = Buffer.from(`# \xe9\n${text.replace("–", "\x96")}`, "latin1");
+    expect(decode(legacy, "file")).toEqual({ text: `# é\n${text}`, warnings: [expect.stringMatching(/line 2.*1252/)] });
+    expect(decode(Buffer.from("a: 1 # \xf6", "latin1"), "file")).toEqual({ text: "a: 1 # ö", warnings: [] });
+  });
+
+  test.each([
+    ["a binary file", [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59, 1, 0]],
+    ["UTF-32", [0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]],
+    ["UTF-16 that is cut short", [0xff, 0xfe, 0x61]],
+  ])("refuses %s", (_, bytes) => {
+    expect(() => decode(Uint8Array.from(bytes), "file")).toThrow(/file: is not text.*UTF-8/);
+  });
+});
+
+describe("the report", () => {
+  const result = {
+    ...{ task: "eigenstates", backend: "native", precision: "f64", shape: [99, 99], unknowns: 9801, converged: true },
+    ...{ warnings: [], iterations: 12, solves: 13, residual: 3e-5, tolerance: 1e-4 },
+    seconds: { setup: 0.02, compute: 1.25, check: 0 },
+  };
+
+  test("shows the digits that the residual and the precision support", () => {
+    const levels = { ...result, eigenvalues: [Math.PI, Math.PI, Math.PI], residuals: [3e-5, 0, Number.NaN] };
+    expect(formatReport(levels)).toMatch(/9,801 unknowns.* 3\.1416 .* 3\.141592653590 .* 3\.1 .*Converged in 12/s);
+    expect(formatReport({ ...levels, precision: "f32" })).toContain(" 3.14159 ");
+  });
+
+  test("shows complex probes, a failure's reason and the warnings", () => {
+    const failed = {
+      ...result,
+      converged: false,
+      reason: "It stalled.",
+      warnings: ["Beware."],
+      probes: { p: [1, -2] },
+    };
+    expect(formatReport(failed)).toMatch(/p +1\.0000 - 2\.0000i\n.*NOT CONVERGED.*It stalled\..*Warning: Beware\./s);
+  });
+
+  test("gives each duration in its unit", () => {
+    const durations = [0.0123, 0.9999, 59.99, 3725].map(formatSeconds);
+    expect(durations).toEqual(["12 ms", "1.0 s", "1 min 0 s", "1 h 2 min"]);
+  });
+});
+
+describe("progress", () => {
+  beforeEach(() => {
+    vi.useFakeTimers({ toFake: ["setInterval", "clearInterval", "performance"] });
+    vi.stubEnv("TERM", "xterm");
+  });
+  afterEach(() => {
+    vi.useRealTimers();
+    vi.unstubAllEnvs();
+  });
+
+  function written(stream, milliseconds) {
+    const writes = [];
+    const display = new ProgressDisplay({ ...stream, write: (text) => writes.push(text) });
+    display.update({ stage: "pcg", iteration: 7, residual: 2.5e-4, fraction: 0.5 });
+    vi.advanceTimersByTime(milliseconds);
+    display.dispose();
+    vi.advanceTimersByTime(10_000);
+    return writes;
+  }
+
+  test("is absent from a quick run", () => {
+    expect([...written({ isTTY: true }, 300), ...written({}, 2000)]).toEqual([]);
+  });
+
+  test("is one line on a terminal, which fits and is erased", () => {
+    const line = "pcg [##########----------]  50%  step 7  residual 2.5e-4  0.4 s";
+    expect(written({ isTTY: true }, 400)).toEqual([`\r${line}\x1b[K`, "\r\x1b[K"]);
+    expect(written({ isTTY: true, columns: 11 }, 400)[0]).toBe("\rpcg [#####\x1b[K");
+  });
+
+  test("is a few plain lines in a log", () => {
+    const lines = written({}, 600_000);
+    expect(lines.length).toBeGreaterThan(10);
+    expect(lines.length).toBeLessThan(30);
+    for (const line of lines) expect(line).toMatch(/^pcg [ -~]+ s\n$/);
+  });
+});
