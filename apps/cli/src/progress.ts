@@ -15,7 +15,12 @@ const BAR_WIDTH = 20;
 const ERASE_TO_END = "\x1b[K";
 
 /** The phases of a run, which have no measure of their progress. Other stages are solvers, shown by their names. */
-const PHASES: Readonly<Record<string, string>> = { setup: "setting up", compute: "computing", check: "checking" };
+const PHASES: Readonly<Record<string, string>> = {
+  setup: "setting up",
+  diagonalize: "diagonalizing a long axis",
+  compute: "computing",
+  check: "checking",
+};
 
 /** Shows a run's progress: one line that is redrawn on a terminal, and a plain line now and then in a log. */
 export class ProgressDisplay {
@@ -38,6 +43,8 @@ export class ProgressDisplay {
   /** Takes the latest report, and shows it if it is time to. */
   update(progress: Progress): void {
     this.#latest = progress;
+    // No timer fires until this phase is over.
+    if (progress.stage === "diagonalize") this.#due = 0;
     this.#draw();
   }
 

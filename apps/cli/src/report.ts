@@ -21,17 +21,15 @@ function heading({ task, shape, unknowns, backend, precision }: Result): string[
 
 function eigenvalues({ eigenvalues, residuals = [], precision }: Result): string[] {
   if (!eigenvalues) return [];
-  const rows = eigenvalues.map((value, k) => [
-    `${k + 1}`,
-    supported(value, residuals[k], precision),
-    rough(residuals[k]),
-  ]);
+  const format = formatter(eigenvalues, precision);
+  const rows = eigenvalues.map((value, k) => [`${k + 1}`, format(value, residuals[k]), rough(residuals[k])]);
   return table([["state", "eigenvalue", "residual"], ...rows]);
 }
 
 function probes({ probes = {}, residual, precision }: Result): string[] {
+  const format = formatter(Object.values(probes).flat(), precision);
   const rows = Object.entries(probes).map(([name, value]) => {
-    const [re, im] = [value].flat().map((part) => supported(part, residual, precision));
+    const [re, im] = [value].flat().map((part) => format(part, residual));
     return [name, im === undefined ? re : `${re} + ${im}i`.replace("+ -", "- ")];
   });
   return rows.length === 0 ? [] : table([["probe", "value"], ...rows]);
@@ -46,12 +44,23 @@ function error({ error }: Result): string[] {
   ]);
 }
 
-function ending({ converged, reason, iterations, solves, residual, tolerance, seconds }: Result): string[] {
-  const work = iterations > 0 ? `${formatCount(iterations, "iteration")} (${formatCount(solves, "solve")})` : undefined;
-  const outcome = converged ? `Converged ${work ? `in ${work}` : "without iteration"}` : "NOT CONVERGED";
+function ending({
+  converged,
+  reason,
+  iterations,
+  solves,
+  residual,
+  tolerance,
+  checked = 1,
+  seconds,
+}: Result): string[] {
+  const verdict = converged ? "Converged" : "NOT CONVERGED";
+  const work = `after ${formatCount(iterations, "iteration")} (${formatCount(solves, "solve")})`;
+  const sample = checked < 1 ? ` (from ${Number((100 * checked).toPrecision(2))}% of the nodes)` : "";
+  const state = `residual ${rough(residual)}${sample}, tolerance ${rough(tolerance)}`;
   const times = `set-up ${formatSeconds(seconds.setup)}, compute ${formatSeconds(seconds.compute)}`;
   return [
-    `${outcome}${!converged && work ? ` after ${work}` : ""}: residual ${rough(residual)}, tolerance ${rough(tolerance)}.`,
+    `${verdict} ${iterations > 0 ? work : "without iteration"}: ${state}.`,
     ...(reason ? [reason] : []),
     `Time: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
   ];
@@ -61,10 +70,14 @@ function warnings(result: Result): string[] {
   return result.warnings.map((warning) => `Warning: ${warning}`);
 }
 
-/** A value with the digits that its residual supports, and two at least. */
-function supported(value: number, residual: number, precision: Precision): string {
-  const digits = Math.floor(-Math.log10(residual)) + 1 || 0;
-  return value.toPrecision(Math.min(Math.max(digits, 2), MOST_DIGITS[precision]));
+/** Writes each of some values down to the place that its residual supports in the largest, with two digits at least. */
+function formatter(values: readonly number[], precision: Precision): (value: number, residual: number) => string {
+  const decade = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
+  const top = values.reduce((most, value) => Math.max(most, decade(value)), -Infinity);
+  return (value, residual) => {
+    const digits = Math.min(-decade(residual), MOST_DIGITS[precision]) - (top - decade(value));
+    return value.toPrecision(Math.max(digits || 0, 2));
+  };
 }
 
 function rough(value: number): string {

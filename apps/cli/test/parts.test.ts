@@ -43,8 +43,13 @@ describe("the report", () => {
 
   test("shows the digits that the residual and the precision support", () => {
     const levels = { ...result, eigenvalues: [Math.PI, Math.PI, Math.PI], residuals: [3e-5, 0, Number.NaN] };
-    expect(formatReport(levels)).toMatch(/9,801 unknowns.* 3\.1416 .* 3\.141592653590 .* 3\.1 .*Converged in 12/s);
+    expect(formatReport(levels)).toMatch(/9,801 unknowns.* 3\.1416 .* 3\.141592653590 .* 3\.1 .*Converged after 12/s);
     expect(formatReport({ ...levels, precision: "f32" })).toContain(" 3.14159 ");
+  });
+
+  test("shows no more decimals of a small value than of the largest", () => {
+    const levels = { ...result, eigenvalues: [4.6694e-27, Math.PI / 1000, Math.PI], residuals: [3e-7, 3e-7, 3e-7] };
+    expect(formatReport(levels)).toMatch(/ 4\.7e-27 .* 0\.003142 .* 3\.141593 /s);
   });
 
   test("shows complex probes, a failure's reason and the warnings", () => {
@@ -74,10 +79,10 @@ describe("progress", () => {
     vi.unstubAllEnvs();
   });
 
-  function written(stream, milliseconds) {
+  function written(stream, milliseconds, stage = "pcg") {
     const writes = [];
     const display = new ProgressDisplay({ ...stream, write: (text) => writes.push(text) });
-    display.update({ stage: "pcg", iteration: 7, residual: 2.5e-4, fraction: 0.5 });
+    display.update({ stage, iteration: 7, residual: 2.5e-4, fraction: 0.5 });
     vi.advanceTimersByTime(milliseconds);
     display.dispose();
     vi.advanceTimersByTime(10_000);
@@ -92,6 +97,10 @@ describe("progress", () => {
     const line = "pcg [##########----------]  50%  step 7  residual 2.5e-4  0.4 s";
     expect(written({ isTTY: true }, 400)).toEqual([`\r${line}\x1b[K`, "\r\x1b[K"]);
     expect(written({ isTTY: true, columns: 11 }, 400)[0]).toBe("\rpcg [#####\x1b[K");
+  });
+
+  test("announces at once a phase that blocks the timer", () => {
+    expect(written({}, 0, "diagonalize")).toEqual(["diagonalizing a long axis  0.0 s\n"]);
   });
 
   test("is a few plain lines in a log", () => {

@@ -1,8 +1,8 @@
 import { type Backend, MemoryError, PRECISIONS, type Precision } from "@sem/core";
 import type { Plan } from "./problem.js";
 
-/** The n × n matrices, in f64, that are alive while an axis of n points is diagonalized. */
-const SETUP_MATRICES = 6;
+/** The n × n matrices, in f64, that are alive while an axis of n points is diagonalized, garbage included. */
+const SETUP_MATRICES = 8;
 /** Those that stay: the eigenvectors and their inverse, on the host and as the backend packs them. */
 const KEPT_MATRICES = 4;
 /** Diagonalizing takes time n³: beyond this it runs from many minutes to days, with no sign of life. */

@@ -13,6 +13,9 @@ import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
 import { Stopwatch } from "./stopwatch.js";
 
+/** Diagonalizing an axis longer than this keeps the thread busy for seconds, so the caller is told beforehand. */
+const LONG_AXIS = 1500;
+
 /** Options of {@link runProblem}. */
 export interface RunProblemOptions extends RunOptions {
   /** The precision of the fields. The default is the backend's best. */
@@ -54,6 +57,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
     return grid(backend, axes, { precision });
   });
+  if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
   const { convergence, values, fields } = await scoped((scope) =>
     plan.run({ grid: space, scope, stopwatch, control, warnings }),
   );

@@ -35,6 +35,21 @@ describe("solve", () => {
     expect(JSON.parse(JSON.stringify(result))).toStrictEqual(result);
   });
 
+  test("takes a complex source", async () => {
+    const { error, probes } = await resultOf({
+      ...parabola,
+      source: "2 - 4*i",
+      exact: "(1 - x^2)*(1 - 2*i)",
+      probes: { p: [0.5] },
+    });
+    expect([error.max, ...probes.p]).toEqual(near([0, 0.75, -1.5], 13));
+  });
+
+  test("passes on what the solver has to say", async () => {
+    const { warnings } = await resultOf({ ...parabola, axes: { x: axis(1, 8, 2, "periodic") }, source: "sin(pi*x)" });
+    expect(warnings).toEqual([expect.stringMatching(/singular/)]);
+  });
+
   test("returns the solution on its grid", async () => {
     const run = await runProblem(await cpuReference(), parabola);
     expect([...(await run.fields[0].read())]).toEqual(near([...run.grid.axes[0].nodes.map((x) => 1 - x * x)], 13));
@@ -168,6 +183,8 @@ describe("memory", () => {
     ["a direct solve with its error", { ...parabola, axes: cube, potential: "x^2", exact: "x*y*z" }],
     ["PCG", { ...gaussian, axes: cube }],
     ["PCG on a given separable part", { ...gaussian, axes: cube, separable: "x^2 + y^2" }],
+    ["a separable part that is the whole potential", { ...oscillator, axes: cube, separable: "y*y + x*x" }],
+    ["a separable part that is less", { ...parabola, axes: cube, potential: "x^2 + y^2", separable: "x^2" }],
     ["separable states", { ...oscillator, axes: cube, states: 3 }],
     ["LOBPCG", { ...coupled, axes: cube, maxIterations: 4 }],
   ])("the estimate for %s is the peak", async (_, file) => {

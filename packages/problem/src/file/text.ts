@@ -4,7 +4,7 @@ import { type Document, isMap, isSeq, LineCounter, parseDocument, type Scalar, t
 /** The key of errors that concern the file as a whole. */
 export const WHOLE_FILE: string = "problem";
 
-const QUOTE = "Put a formula in quotes if it holds a colon or starts with a sign such as [ { | * & !";
+const QUOTE = "Put a formula in quotes if it holds a colon or starts with one of [{|*&!, and use abs(x) for |x|";
 
 /** Causes and mends for the YAML errors whose own message is written for programmers. */
 const SYNTAX: Partial<Record<YAMLError["code"], string>> = {
@@ -20,7 +20,11 @@ const SYNTAX: Partial<Record<YAMLError["code"], string>> = {
  * `key` is where the text stands in a problem, if it is only a part of one.
  */
 export function readData(text: string, key?: string): unknown {
-  const source = text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+  // Text pasted from a page often holds no-break spaces, which YAML takes for letters.
+  const source = text
+    .replace(/^\uFEFF/, "")
+    .replace(/\r\n?/g, "\n")
+    .replace(/[\u00A0\u202F]/g, " ");
   const lines = new LineCounter();
   const document = parseDocument(source, {
     schema: "core",
@@ -33,12 +37,18 @@ export function readData(text: string, key?: string): unknown {
   const [fault] = [...document.errors, ...document.warnings];
   if (fault) {
     const { line, col } = lines.linePos(fault.pos[0]);
-    const cause = SYNTAX[fault.code] ?? `${fault.message}. Check the indentation, brackets and commas. ${QUOTE}`;
-    const place = excerpt(source.split("\n")[line - 1] ?? "", col - 1);
+    const row = source.split("\n")[line - 1] ?? "";
+    const [cause, place] = [causeOf(fault, row), excerpt(row, col - 1)];
     throw new InputError(key ?? WHOLE_FILE, `is not valid YAML or JSON at line ${line}: ${cause}.${place}`);
   }
   checkKeys(document.contents, key ? [key] : [], lines);
   return toData(document, key ?? WHOLE_FILE);
+}
+
+function causeOf({ code, message }: YAMLError, line: string): string {
+  if (line.startsWith("```")) return "this is a Markdown fence. Remove it, and the one at the end";
+  if (/^\s*\/[/*]/.test(line)) return "this is no comment here. Start a comment with #";
+  return SYNTAX[code] ?? `${message}. Check the indentation, brackets and commas. ${QUOTE}`;
 }
 
 /** The part of a line around a column, with a caret under it. */
