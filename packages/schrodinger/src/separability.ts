@@ -51,14 +51,14 @@ export function slicesThrough(mesh: Mesh, f: Sampler, node: readonly number[]): 
   );
 }
 
-/** Walks from a node to the lowest one of each line through it in turn, twice over. */
+/** Walks from a node to the lowest one of each line through it in turn, until it rests or has gone twice round. */
 export function descend(mesh: Mesh, f: Sampler, start: readonly number[]): number[] {
   const node = [...start];
-  for (let step = 0; step < 2 * node.length; step++) {
+  for (let step = 0, settled = 0; step < 2 * node.length && settled < node.length; step++, settled++) {
     const axis = step % node.length;
     const line = f(linesThrough(mesh, oneNode(node), axis));
     const lowest = placeOfLeast(line);
-    if (line[lowest] < line[node[axis]]) node[axis] = lowest;
+    if (line[lowest] < line[node[axis]]) [node[axis], settled] = [lowest, 0];
   }
   return node;
 }
