@@ -1,5 +1,5 @@
 import { abs2, add, call, type Expression, type Field, mul, sub, type Variable, variable } from "@sem/core";
-import type { Projection, RitzPair } from "./rayleigh-ritz.js";
+import type { Projection, RitzStep } from "./rayleigh-ritz.js";
 import type { Workspace } from "./workspace.js";
 
 /** A field and its image under the operator. */
@@ -12,7 +12,7 @@ export interface Pair {
 export interface Column {
   /** The Ritz vector. */
   readonly x: Pair;
-  /** Its last move. */
+  /** One of the orthonormal directions in which the block last moved. */
   readonly p: Pair;
   /** The preconditioned residual. */
   readonly w: Pair;
@@ -36,7 +36,7 @@ const PARTS = ["value", "image"] as const;
 
 /** The fields that a block of this many columns holds. */
 export function blockArrays(columns: number): number {
-  return columns * (columns > FUSED_COLUMNS ? 7 : 6);
+  return columns * (columns > FUSED_COLUMNS ? 8 : 6);
 }
 
 /** The vectors of LOBPCG, with their inner products and linear combinations, in as few passes as the tiles allow. */
@@ -59,7 +59,7 @@ export class Block {
   grow(size: number): void {
     const pair = (): Pair => ({ value: this.#space.field(), image: this.#space.field() });
     while (this.columns.length < size) this.columns.push({ x: pair(), p: pair(), w: pair() });
-    while (size > FUSED_COLUMNS && this.#spares.length < size) this.#spares.push(this.#space.field());
+    while (size > FUSED_COLUMNS && this.#spares.length < 2 * size) this.#spares.push(this.#space.field());
   }
 
   /** Finishes the images of `fresh`, and gives the inner products of the basis `known`, `fresh`. */
@@ -85,7 +85,7 @@ export class Block {
         }
       });
     };
-    const groups = 2 * basis.length <= 3 * TILE ? [[...basis.keys()]] : tiles(basis.length);
+    const groups = 2 * basis.length <= 3 * TILE ? [[...basis.keys()]] : tiles(basis.length, TILE);
     // The diagonal tiles are enqueued first, because they finish the images.
     await Promise.all([
       ...groups.map((rows) => measure(rows, rows)),
@@ -94,30 +94,24 @@ export class Block {
     return { width, gram, energy };
   }
 
-  /**
-   * Moves the first columns to the Ritz pairs of the basis: the vectors x of the first `leading` columns, then
-   * `directions`. Gives the norms of their residuals.
-   */
-  async advance(leading: number, directions: readonly Pair[], ritz: readonly RitzPair[]): Promise<number[]> {
-    const old = this.columns.slice(0, leading).map(({ x }) => x);
-    const columns = this.columns.slice(0, ritz.length);
-    if (this.columns.length <= FUSED_COLUMNS) return this.#advanceAtOnce([...old, ...directions], leading, ritz);
+  /** Forms the step's vectors x and moves p from `basis`, in the first columns. Gives the norms of the residuals. */
+  async advance(basis: readonly Pair[], { values, vectors, moves }: RitzStep): Promise<number[]> {
+    const columns = this.columns.slice(0, vectors.length);
+    const targets = [...columns.map(({ x }) => x), ...columns.slice(0, moves.length).map(({ p }) => p)];
+    const combinations = [...vectors, ...moves];
+    if (this.columns.length <= FUSED_COLUMNS) return this.#advanceAtOnce(basis, targets, combinations, values);
     for (const part of PARTS) {
-      const fields = (pairs: readonly Pair[]): Field[] => pairs.map((pair) => pair[part]);
-      const moves = columns.map(({ p }) => p);
-      const swapIn = (pair: Pair, j: number): void => {
+      const sources = basis.map((pair) => pair[part]);
+      this.#combine(sources, combinations);
+      targets.forEach((pair, j) => {
         [pair[part], this.#spares[j]] = [this.#spares[j], pair[part]];
-      };
-      this.#combine(fields(directions), ritz, leading);
-      moves.forEach(swapIn);
-      this.#combine(fields(old), ritz, 0, fields(moves));
-      columns.map(({ x }) => x).forEach(swapIn);
+      });
     }
     const kernel = this.#space.kernel("residual", () => {
       const residual = sub(variable("image"), mul(variable("ritz"), variable("value")));
       return { assign: [[variable("r"), residual]], sums: { square: mul(abs2(residual), this.#space.weight) } };
     });
-    const sums = columns.map(({ x, w }, j) => kernel.reduce({ ...x, r: w.image, ritz: ritz[j].value }));
+    const sums = columns.map(({ x, w }, j) => kernel.reduce({ ...x, r: w.image, ritz: values[j] }));
     return (await Promise.all(sums)).map(({ square }) => Math.sqrt(square / this.#space.grid.size));
   }
 
@@ -156,57 +150,53 @@ export class Block {
     }
   }
 
-  async #advanceAtOnce(basis: readonly Pair[], leading: number, ritz: readonly RitzPair[]): Promise<number[]> {
-    const kernel = this.#space.kernel(`advance ${basis.length} ${leading} ${ritz.length}`, () => {
+  async #advanceAtOnce(
+    basis: readonly Pair[],
+    targets: readonly Pair[],
+    combinations: readonly Float64Array[],
+    ritz: readonly number[],
+  ): Promise<number[]> {
+    const kernel = this.#space.kernel(`advance ${basis.length} ${targets.length} ${ritz.length}`, () => {
       const assign: Assignment[] = [];
       const sums: Record<string, Expression> = {};
-      for (const j of ritz.keys()) {
-        const [value, image] = PARTS.map((part) => {
-          const terms = this.#terms(variables(part, basis.length), j);
-          const move = add(...terms.slice(leading));
-          const moved = add(...terms.slice(0, leading), move);
-          assign.push([variable(`p ${part}${j}`), move], [variable(`x ${part}${j}`), moved]);
-          return moved;
-        });
+      for (const j of targets.keys()) {
+        const [value, image] = PARTS.map((part) => add(...this.#terms(variables(part, basis.length), j)));
+        assign.push([variable(`new value${j}`), value], [variable(`new image${j}`), image]);
+        if (j >= ritz.length) continue;
         const residual = sub(image, mul(variable(`ritz${j}`), value));
         assign.push([variable(`r${j}`), residual]);
         sums[j] = mul(abs2(residual), this.#space.weight);
       }
       return { assign, sums };
     });
-    const values = this.#coefficients(ritz, [...basis.keys()]);
-    for (const part of PARTS) for (const [i, pair] of basis.entries()) values[`${part}${i}`] = pair[part];
-    ritz.forEach(({ value }, j) => {
-      const { x, p, w } = this.columns[j];
-      Object.assign(values, { [`ritz${j}`]: value, [`r${j}`]: w.image });
-      for (const part of PARTS) Object.assign(values, { [`x ${part}${j}`]: x[part], [`p ${part}${j}`]: p[part] });
-    });
+    const values = this.#coefficients(combinations, [...basis.keys()]);
+    for (const part of PARTS) {
+      for (const [i, pair] of basis.entries()) values[`${part}${i}`] = pair[part];
+      for (const [j, pair] of targets.entries()) values[`new ${part}${j}`] = pair[part];
+    }
+    for (const j of ritz.keys()) Object.assign(values, { [`ritz${j}`]: ritz[j], [`r${j}`]: this.columns[j].w.image });
     const sums = await kernel.reduce(values);
     return ritz.map((_, j) => Math.sqrt(sums[j] / this.#space.grid.size));
   }
 
-  /** spareⱼ ← addendⱼ + Σᵢ sourceᵢ·(coefficient number first + i of Ritz pair j). */
-  #combine(sources: readonly Field[], ritz: readonly RitzPair[], first: number, addends?: readonly Field[]): void {
-    for (const targets of tiles(ritz.length)) {
-      let sofar = addends;
-      for (const group of sources.length > 0 ? tiles(sources.length) : [[]]) {
-        const adds = sofar !== undefined;
+  /** spareⱼ ← Σᵢ combinations[j][i]·sourceᵢ. */
+  #combine(sources: readonly Field[], combinations: readonly Float64Array[]): void {
+    for (const targets of tiles(combinations.length, TILE)) {
+      const tile = targets.map((j) => combinations[j]);
+      for (const group of tiles(sources.length, 2 * TILE)) {
+        const adds = group[0] > 0;
         const kernel = this.#space.kernel(`combine ${targets.length} ${group.length} ${adds}`, () => ({
-          assign: variables("target", targets.length).map((target, j): Assignment => {
-            const terms = this.#terms(variables("source", group.length), j);
-            return [target, add(adds ? variable(`addend${j}`) : 0, ...terms)];
-          }),
+          assign: variables("target", targets.length).map(
+            (target, j): Assignment => [
+              target,
+              add(adds ? target : 0, ...this.#terms(variables("source", group.length), j)),
+            ],
+          ),
         }));
-        const values = this.#coefficients(
-          targets.map((j) => ritz[j]),
-          group.map((i) => first + i),
-        );
+        const values = this.#coefficients(tile, group);
         for (const [i, index] of group.entries()) values[`source${i}`] = sources[index];
-        for (const [j, index] of targets.entries()) {
-          Object.assign(values, { [`target${j}`]: this.#spares[index], [`addend${j}`]: sofar?.[index] ?? 0 });
-        }
+        for (const [j, index] of targets.entries()) values[`target${j}`] = this.#spares[index];
         kernel.run(values);
-        sofar = this.#spares;
       }
     }
   }
@@ -220,9 +210,9 @@ export class Block {
   }
 
   /** The values of the variables of `#terms`, for the given places in the basis. */
-  #coefficients(ritz: readonly RitzPair[], places: readonly number[]): Values {
+  #coefficients(combinations: readonly Float64Array[], places: readonly number[]): Values {
     const values: Values = {};
-    ritz.forEach(({ coefficients }, j) => {
+    combinations.forEach((coefficients, j) => {
       places.forEach((place, i) => {
         for (let k = 0; k < this.#width; k++) values[`c ${i} ${j} ${k}`] = coefficients[this.#width * place + k];
       });
@@ -239,7 +229,7 @@ function variables(prefix: string, count: number): Variable[] {
   return range(count, (index) => variable(`${prefix}${index}`));
 }
 
-/** The indices below `count`, in runs of at most one tile. */
-function tiles(count: number): number[][] {
-  return range(Math.ceil(count / TILE), (k) => range(Math.min(TILE, count - k * TILE), (i) => k * TILE + i));
+/** The indices below `count`, in runs of at most `size`. */
+function tiles(count: number, size: number): number[][] {
+  return range(Math.ceil(count / size), (k) => range(Math.min(size, count - k * size), (i) => k * size + i));
 }

@@ -1,10 +1,10 @@
 import { type Field, type Monitor, PRECISIONS, SemError } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { Block, blockArrays, type Pair, type Unfinished } from "./block.js";
+import { Block, blockArrays, type Unfinished } from "./block.js";
 import { randomNumbers } from "./noise.js";
 import { Pace } from "./pace.js";
 import { rayleighRitz } from "./rayleigh-ritz.js";
-import { checkStates, DEFAULT_TOLERANCE, type Outcome, residualScale } from "./residual.js";
+import { checkStates, DEFAULT_TOLERANCE, LEAST_RESIDUAL, type Outcome, residualScale } from "./residual.js";
 import { ScaledProblem } from "./scaled-problem.js";
 import type { Workspace } from "./workspace.js";
 
@@ -47,8 +47,8 @@ export class Lobpcg {
   /** The Ritz values and tracked relative residuals of the columns that hold a vector. */
   #values: number[] = [];
   #residuals: number[] = [];
-  /** Whether the fields p hold moves that are worth following. */
-  #moving: boolean = false;
+  /** How many of the fields p hold a move. */
+  #moves: number = 0;
 
   private constructor(H: SplitOperator, space: Workspace, problem: ScaledProblem, settings: Settings) {
     this.#H = H;
@@ -73,9 +73,10 @@ export class Lobpcg {
   }
 
   async #iterate(size: number, monitor: Monitor): Promise<Outcome> {
-    const { count, maxIterations, tolerance = DEFAULT_TOLERANCE[this.#space.grid.precision] } = this.#settings;
+    const { precision } = this.#space.grid;
+    const { count, maxIterations, tolerance = DEFAULT_TOLERANCE[precision] } = this.#settings;
     const pace = new Pace();
-    let target = Math.max(tolerance, 16 * this.#epsilon);
+    let target = Math.max(tolerance, LEAST_RESIDUAL[precision]);
     let lastMiss = Infinity;
     // Fields of the caller's are probably good, so they get no more noise than the iteration needs to notice.
     await this.#fill(size, Math.min(NOISE, 10 * Math.sqrt(tolerance)));
@@ -106,7 +107,7 @@ export class Lobpcg {
           return { ...found, ...check, iterations, limit: spent ? "iterations" : "stagnation" };
         }
         lastMiss = check.residual;
-        target = Math.max(target / 2, check.residual / 1e4, 16 * this.#epsilon);
+        target = Math.max(target / 2, check.residual / 1e4, LEAST_RESIDUAL[precision]);
         await this.#restart();
         pace.reset();
       } else if (pace.slow && (await this.#addGuards())) pace.reset();
@@ -116,27 +117,27 @@ export class Lobpcg {
 
   /** One iteration on the columns whose residual is above `target`. */
   async #step(target: number): Promise<void> {
-    const active = this.#block.columns.flatMap((column, j) => (this.#residuals[j] > target ? { ...column, j } : []));
-    const fresh = active.map(({ w, j }) => this.#problem.precondition(w, this.#values[j]));
-    await this.#improve(this.#moving ? active.map(({ p }) => p) : [], fresh);
-    this.#moving = true;
+    const active = [...this.#residuals.keys()].filter((j) => this.#residuals[j] > target);
+    const fresh = active.map((j) => this.#problem.precondition(this.#block.columns[j].w, this.#values[j]));
+    await this.#improve(fresh, active);
   }
 
-  /** Takes the Ritz pairs of the vectors x and the given directions. */
-  async #improve(moves: readonly Pair[], fresh: readonly Unfinished[]): Promise<void> {
+  /** Takes the Ritz pairs of the vectors x, the moves p and `fresh`, and keeps the moves of the vectors `moving`. */
+  async #improve(fresh: readonly Unfinished[], moving: readonly number[] = []): Promise<void> {
     const { columns } = this.#block;
     const leading = this.#values.length;
-    const projection = await this.#block.project([...columns.slice(0, leading).map(({ x }) => x), ...moves], fresh);
+    const known = [...columns.slice(0, leading).map(({ x }) => x), ...columns.slice(0, this.#moves).map(({ p }) => p)];
+    const projection = await this.#block.project(known, fresh);
     if (![...projection.gram, ...projection.energy].every((row) => row.every(Number.isFinite))) {
       if (leading < this.#settings.count) throw this.#overflow();
       this.#residuals.fill(Number.NaN);
       return;
     }
-    const ritz = rayleighRitz(projection, leading, columns.length, this.#epsilon);
-    const norms = await this.#block.advance(leading, [...moves, ...fresh.map(({ pair }) => pair)], ritz);
-    this.#values = ritz.map(({ value }) => this.#problem.energy(value));
+    const step = rayleighRitz(projection, { leading, count: columns.length, moving, epsilon: this.#epsilon });
+    const norms = await this.#block.advance([...known, ...fresh.map(({ pair }) => pair)], step);
+    this.#values = step.values.map((value) => this.#problem.energy(value));
     this.#residuals = norms.map((norm, j) => (norm * this.#problem.unit) / residualScale(this.#H, this.#values[j]));
-    this.#moving = false;
+    this.#moves = step.moves.length;
   }
 
   /** Grows the block to `size` vectors, from the caller's fields if they are given their noise, then from modes. */
@@ -153,7 +154,7 @@ export class Lobpcg {
         const index = (j + draw * (size - this.#values.length)) % grid.size;
         fresh.push(await this.#problem.start(this.#block.columns[j].w, index, noise, this.#random, given));
       }
-      await this.#improve([], fresh);
+      await this.#improve(fresh);
     }
   }
 
@@ -163,7 +164,8 @@ export class Lobpcg {
       if (j >= this.#settings.count) this.#H.apply(column.x.value, column.w.image);
       this.#problem.refresh(column);
     });
-    await this.#improve([], []);
+    this.#moves = 0;
+    await this.#improve([]);
   }
 
   /** Doubles the guard vectors, as far as memory allows, if the block may end within a cluster of levels. */

@@ -13,29 +13,65 @@ export interface Projection {
   readonly energy: readonly Float64Array[];
 }
 
-/** An approximate eigenpair within the span of the fields. */
-export interface RitzPair {
-  readonly value: number;
-  readonly coefficients: Float64Array;
+/** What to take from the span of the fields. */
+export interface RitzRequest {
+  /** How many of the first fields are the current vectors. */
+  readonly leading: number;
+  /** How many Ritz pairs. There are fewer if the fields span less. */
+  readonly count: number;
+  /** The Ritz vectors whose moves are wanted, by index. */
+  readonly moving: readonly number[];
+  /** The rounding of the inner products. */
+  readonly epsilon: number;
 }
 
+/** The next block, as coefficients of the fields. The vectors and the moves together are orthonormal. */
+export interface RitzStep {
+  /** The Ritz values, ascending. */
+  readonly values: readonly number[];
+  readonly vectors: readonly Float64Array[];
+  /** With `vectors` they span what the moving vectors gained over the current ones. */
+  readonly moves: readonly Float64Array[];
+}
+
+interface Eigenpair {
+  readonly value: number;
+  readonly vector: Float64Array;
+}
+
+/** A move that the others span up to this share adds no direction. */
+const LEAST_MOVE = 1e-10;
+
 /**
- * The lowest Ritz pairs, ascending: `count` of them, or fewer if the fields span less. The first `leading` fields are
- * taken first, and a field that the others nearly span is left out, so the basis may be as ill-conditioned as it likes.
+ * The lowest Ritz pairs. A field that the others nearly span is left out, so the basis may be ill-conditioned. The moves
+ * are made orthonormal here, among the coefficients, where that costs no digits; without it, the drift of the images
+ * grows from step to step (Hetmaniuk and Lehoucq, "Basis selection in LOBPCG").
  */
-export function rayleighRitz(projection: Projection, leading: number, count: number, epsilon: number): RitzPair[] {
+export function rayleighRitz(projection: Projection, { leading, count, moving, epsilon }: RitzRequest): RitzStep {
+  const { width, energy } = projection;
   const basis = orthonormalBasis(projection, leading, epsilon);
   const n = basis.length;
   const reduced = new Float64Array(n * n);
   basis.forEach((vector, i) => {
-    const image = combination(projection.energy, vector);
+    const image = combination(energy, vector);
     for (let j = 0; j <= i; j++) reduced[i * n + j] = dot(image, basis[j]);
   });
   const { values, vectors } = symmetricEigen({ rows: n, columns: n, values: reduced });
-  const pairs = Array.from(values, (value, k) => ({ value, coefficients: vectors.subarray(k * n, (k + 1) * n) }));
-  return (projection.width === 2 ? oneOfEachTwin(pairs) : pairs)
-    .slice(0, count)
-    .map(({ value, coefficients }) => ({ value, coefficients: combination(basis, coefficients) }));
+  const all = Array.from(values, (value, k) => ({ value, vector: vectors.subarray(k * n, (k + 1) * n) }));
+  const pairs = (width === 2 ? oneOfEachTwin(all) : all).slice(0, count);
+  const taken = pairs.map(({ vector }) => vector);
+  for (const { vector } of pairs.filter((_, j) => moving.includes(j))) {
+    const move = vector.slice().fill(0, 0, leading * width);
+    const whole = norm(move);
+    for (let pass = 0; pass < 2; pass++) for (const other of taken) removeShare(move, other, width);
+    if (norm(move) > LEAST_MOVE * whole) taken.push(normalized(move));
+  }
+  const combinations = taken.map((vector) => combination(basis, vector));
+  return {
+    values: pairs.map(({ value }) => value),
+    vectors: combinations.slice(0, pairs.length),
+    moves: combinations.slice(pairs.length),
+  };
 }
 
 /** The coefficients of an orthonormal basis, by a Cholesky factorization that always takes the most independent field. */
@@ -69,20 +105,38 @@ function orthonormalBasis({ width, gram }: Projection, leading: number, epsilon:
 }
 
 /** Each complex eigenvector u shows up twice, as u and iu. This picks half of them, orthonormal as complex vectors. */
-function oneOfEachTwin(pairs: readonly RitzPair[]): RitzPair[] {
+function oneOfEachTwin(pairs: readonly Eigenpair[]): Eigenpair[] {
   const open = new Set(pairs);
-  const picked: RitzPair[] = [];
+  const picked: Eigenpair[] = [];
   while (2 * picked.length < pairs.length) {
-    const [pair, square] = [...open]
-      .map((candidate) => [candidate, dot(candidate.coefficients, candidate.coefficients)] as const)
-      .reduce((best, next) => (next[1] > best[1] ? next : best));
-    open.delete(pair);
-    const u = pair.coefficients.map((entry) => entry / Math.sqrt(square));
-    const twin = u.map((_, i) => (i % 2 === 0 ? -u[i + 1] : u[i - 1]));
-    for (const { coefficients } of open) for (const v of [u, twin]) addTo(coefficients, -dot(v, coefficients), v);
-    picked.push({ value: pair.value, coefficients: u });
+    const longest = [...open].reduce((best, next) => (norm(next.vector) > norm(best.vector) ? next : best));
+    const unit = normalized(longest.vector);
+    open.delete(longest);
+    for (const { vector } of open) removeShare(vector, unit, 2);
+    picked.push({ value: longest.value, vector: unit });
   }
   return picked.sort((a, b) => a.value - b.value);
+}
+
+/** Makes `target` orthogonal to a unit vector, and to i times it if the vectors are complex. */
+function removeShare(target: Float64Array, unit: Float64Array, width: number): void {
+  addTo(target, -dot(unit, target), unit);
+  if (width === 1) return;
+  let share = 0;
+  for (let i = 0; i < unit.length; i += 2) share += unit[i] * target[i + 1] - unit[i + 1] * target[i];
+  for (let i = 0; i < unit.length; i += 2) {
+    target[i] += share * unit[i + 1];
+    target[i + 1] -= share * unit[i];
+  }
+}
+
+function norm(a: Float64Array): number {
+  return Math.sqrt(dot(a, a));
+}
+
+function normalized(a: Float64Array): Float64Array {
+  const length = norm(a);
+  return a.map((entry) => entry / length);
 }
 
 function dot(a: Float64Array, b: Float64Array): number {

@@ -4,6 +4,8 @@ import type { Workspace } from "./workspace.js";
 
 /** The relative residual that a run aims for unless it is given one. */
 export const DEFAULT_TOLERANCE: Readonly<Record<Precision, number>> = { f64: 1e-9, f32: 1e-4 };
+/** Below this, the rounding of the Ritz value fills a tracked residual, and further steps only add noise. */
+export const LEAST_RESIDUAL: Readonly<Record<Precision, number>> = { f64: 1e-13, f32: 4e-6 };
 /** The epsilons of error at each node that a correctly computed state may carry. */
 const ROUNDING_ERRORS = 16;
 /** A residual above this confirms nothing, even if rounding explains it. */
@@ -53,7 +55,7 @@ export async function checkStates(
     return { sums: Object.fromEntries(Object.entries(terms).map(([name, z]) => [name, mul(abs2(z), space.weight)])) };
   });
   const residuals: number[] = [];
-  let floor = 0;
+  let floor = 2 * LEAST_RESIDUAL[precision];
   for (const [j, x] of states.entries()) {
     H.apply(x, image(j));
     const sums = await kernel.reduce({ x, y: image(j), lambda: values[j], inverse: 1 / residualScale(H, values[j]) });
