@@ -1,6 +1,7 @@
 import {
   type Convergence,
   type Field,
+  InputError,
   type Layout,
   Monitor,
   type NodalValues,
@@ -59,6 +60,7 @@ export function solveArrays(problem: {
  */
 export function solve(H: Hamiltonian, source: string | NodalValues, options: SolverOptions = {}): Promise<Solution> {
   return scoped(async (scope) => {
+    if (!H?.separable) throw new InputError("H", "is not a Hamiltonian; await hamiltonian() first.");
     const { grid, separable } = H;
     const monitor = new Monitor("direct", options);
     const timer = new Timer(grid.backend, options.signal);

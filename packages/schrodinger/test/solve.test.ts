@@ -86,6 +86,7 @@ describe.each([
     const onProgress = () => controller.abort(new Error("stop"));
     await expect(solve(H, rough, { onProgress, signal: controller.signal })).rejects.toThrow("stop");
     await expect(solve(H, "log(x)")).rejects.toMatchObject({ constructor: InputError, key: "source" });
+    await expect(solve(Promise.resolve(H), 1)).rejects.toMatchObject({ key: "H" });
     await expect(solve(H, 1, { tolerance: -1 })).rejects.toMatchObject({ key: "tolerance" });
     expect(space.backend.freeMemory).toBe(freeMemory);
   });
