@@ -11,7 +11,12 @@ await build({
   // Backends are loaded when they are chosen, and must share one copy of core's classes with the command.
   external: ["@sem/core", "@sem/cpu-reference", "@sem/native"],
   // commander and yaml are CommonJS, and require Node's own modules.
-  banner: { js: 'import { createRequire } from "node:module";\nconst require = createRequire(import.meta.url);' },
+  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  // Less text compiles sooner. Names stay, for the sake of stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  // The packages are taken as they were built, not through the paths of the workspace's tsconfig.json.
   tsconfigRaw: {},
   logLevel: "warning",
 });

@@ -52,6 +52,8 @@ export class Formulas {
 
   /** A finite real number. */
   real(key: string, value: Written): number {
+    // The schema lets only finite numbers through, and a list of edges may hold very many.
+    if (typeof value === "number") return value;
     const expression = this.realExpression(key, value, "give a real number.");
     const [leaf] = leavesOf(expression);
     if (leaf?.kind === "coordinate") {
