@@ -1,5 +1,5 @@
 /** A residual that does not fall tenfold in this many iterations is slow. */
-const SLOW_WINDOW = 12;
+const SLOW_WINDOW = 20;
 /** This many iterations without a better residual or a lower energy are stagnation. */
 const PATIENCE = 60;
 

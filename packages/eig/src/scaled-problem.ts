@@ -5,7 +5,7 @@ import { positiveNoise } from "./noise.js";
 import type { Workspace } from "./workspace.js";
 
 /** The least distance from the shift σ up to the lowest level of A₁, in zero-point energies. */
-const LEAST_CLEARANCE = 0.25;
+const LEAST_CLEARANCE = 0.125;
 
 /** What the separable modes tell about the low levels of H. */
 interface Survey {
@@ -41,8 +41,7 @@ export class ScaledProblem {
     this.unit = ceiling - potentialMinimum;
     this.origin = Math.min(Math.max(potentialMinimum, 0), first);
     this.potential = coupling ? 0 : mul(remainder, 1 / this.unit);
-    // The floor keeps it from vanishing where rounding swallows the depth of the wells.
-    this.#allowed = call("max", mul(sub(ceiling, add(separable.potential, remainder)), 1 / this.unit), 1e-12);
+    this.#allowed = call("max", mul(sub(ceiling, add(separable.potential, remainder)), 1 / this.unit), 0);
   }
 
   /** Scales H for its lowest `count` levels. */
@@ -66,10 +65,16 @@ export class ScaledProblem {
     return this.origin + ritz * this.unit;
   }
 
-  /** Turns the residual in `w.image` into a search direction, for a state near `energy`. */
-  precondition(w: Pair, energy: number = this.#first): Unfinished {
+  /**
+   * Turns the residual in `w.image` into a search direction, for a state near `energy`. A₁ − σ stands in for H − λ, so σ
+   * lies as far below the lowest level of A₁ as the state has sunk below the lowest mode.
+   */
+  precondition(w: Pair, energy: number): Unfinished {
+    return this.#solve(w, this.#shift(this.#first - energy));
+  }
+
+  #solve(w: Pair, shift: number): Unfinished {
     const { unit, origin } = this;
-    const shift = this.#shift(energy);
     this.#H.separable.solve(w.image, w.value, { shift, scale: unit });
     if (!this.#H.coupling) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
     this.#H.apply(w.value, w.image);
@@ -77,25 +82,28 @@ export class ScaledProblem {
   }
 
   /**
-   * Makes `w` a starting vector: a field of the caller's, or else separable mode number `index`, plus noise that leaves
-   * a relative residual of about `noise`. A residual cannot fall below the tolerance while the vector holds a share of a
-   * lower state, so the noise makes the iteration find every such state.
+   * Makes `w` a starting vector: a field of the caller's, or else separable mode number `index`, plus noise of about the
+   * relative size `noise`. A residual cannot fall below the tolerance while the vector holds a share of a lower state, so
+   * the noise makes the iteration find every such state.
    */
   async start(w: Pair, index: number, noise: number, random: () => number, given?: Field): Promise<Unfinished> {
     const { separable, grid } = this.#H;
     const { value, state } = separable.modes(index + 1)[index];
-    const shift = this.#shift(this.#first);
-    const height = (value + shift) / this.unit;
-    let source = mul(height * Math.sqrt(this.#space.volume), state);
+    // With σ this low the solve only smooths the noise, and does not turn it into the lowest modes.
+    const shift = this.#shift(this.unit);
+    let source = mul(((value + shift) / this.unit) * Math.sqrt(this.#space.volume), state);
     if (given) {
       await this.#normalize(given, w.value, `initial.${index}`);
       separable.apply(w.value, w.image);
       source = mul(add(w.image, mul(shift, w.value)), 1 / this.unit);
     }
     const perturbation = mul(this.#allowed, positiveNoise(grid.shape, random));
-    const size = Math.sqrt(await this.#space.mean(abs2(perturbation)));
-    grid.assign(w.image, add(source, mul((noise * height) / size, perturbation)));
-    return this.precondition(w);
+    // It is 0 only if the precision cannot tell the potential from a constant.
+    const size = Math.sqrt(await this.#space.mean(abs2(perturbation))) || 1;
+    // The solve divides by about this.
+    const damping = add(1, mul(sub(separable.potential, separable.potentialMinimum), 1 / this.unit));
+    grid.assign(w.image, add(source, mul(noise / size, perturbation, damping)));
+    return this.#solve(w, shift);
   }
 
   /** Replaces the image of x, which recurrences have worn, by the true Hx that is in `w.image`. */
@@ -105,14 +113,10 @@ export class ScaledProblem {
     this.#space.kernel("refresh", () => ({ assign: [[image, scaled]] })).run({ ...x, product: w.image });
   }
 
-  /**
-   * −σ. A₁ − σ stands in for H − λ, so σ is lower by as much as the state has sunk below the lowest mode. It is always
-   * below the spectrum of A₁, whatever the sign of the levels.
-   */
-  #shift(energy: number): number {
+  /** −σ, for σ at least `clearance` below the spectrum of A₁. So A₁ − σ is positive definite for levels of any sign. */
+  #shift(clearance: number): number {
     const { lowest, zeroPoint } = this.#H.separable;
-    const least = Math.max(LEAST_CLEARANCE * zeroPoint, 1024 * Number.EPSILON * Math.abs(lowest));
-    return Math.max(least, this.#first - energy) - lowest;
+    return Math.max(clearance, LEAST_CLEARANCE * zeroPoint, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
   }
 
   async #normalize(given: Field, target: Field, key: string): Promise<void> {
