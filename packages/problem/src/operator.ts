@@ -28,14 +28,33 @@ export interface OperatorPlan {
   build(grid: Grid): Promise<Hamiltonian>;
 }
 
-/** Checks the operator's keys. */
-export function planOperator(file: ValuesOf<typeof OPERATOR_KEYS>, { formulas, axes }: Setting): OperatorPlan {
-  const real = (key: "potential" | "separable"): Expression | undefined =>
-    file[key] === undefined ? undefined : formulas.realExpression(key, file[key], "this task needs a real one.");
+/** The terms of H = −Σ κ_k ∂_k² + V, as `hamiltonian` takes them. */
+export interface PotentialPlan {
+  readonly kinetic: number | readonly number[];
+  readonly potential: Expression;
+  /** The part to diagonalize, if the file names one. */
+  readonly separable?: Expression;
+}
+
+/** Reads the operator's keys. With `time` the potential may be complex, and may use the variable `t`. */
+export function planPotential(
+  file: ValuesOf<typeof OPERATOR_KEYS>,
+  { formulas }: Setting,
+  { time = false }: { readonly time?: boolean } = {},
+): PotentialPlan {
+  const real = (key: string, value: Written): Expression =>
+    formulas.realExpression(key, value, "this task needs a real one.");
   const kinetic = planKinetic(file.kinetic ?? 1, formulas);
-  const potential = real("potential") ?? 0;
-  const part = real("separable");
-  const ranges = Object.fromEntries([...axes].map(([name, { range }]) => [name, range]));
+  const written = file.potential ?? 0;
+  const potential = time ? formulas.expression("potential", written) : real("potential", written);
+  const separable = file.separable === undefined ? undefined : real("separable", file.separable);
+  return { kinetic, potential, separable };
+}
+
+/** Checks the operator's keys. */
+export function planOperator(file: ValuesOf<typeof OPERATOR_KEYS>, setting: Setting): OperatorPlan {
+  const { kinetic, potential, separable: part } = planPotential(file, setting);
+  const ranges = Object.fromEntries([...setting.axes].map(([name, { range }]) => [name, range]));
   const separable = isSeparableFormula(potential, ranges) && (part === undefined || agree(potential, part, ranges));
   return {
     separable,
