@@ -3,6 +3,11 @@
  * @module @sem/schrodinger
  */
 export { type Hamiltonian, type HamiltonianOptions, hamiltonian } from "./hamiltonian.js";
+export { type ManyBody, type ManyBodyOptions, manyBody, type ParticleAxis } from "./many-body/many-body.js";
+export type { Coulomb, PairPotential } from "./many-body/pair.js";
 export { isSeparableFormula } from "./separability.js";
 export { type Solution, solve, solveArrays } from "./solve.js";
 export type { Seconds } from "./timer.js";
+export { density } from "./views/density.js";
+export { checkView, type View, type ViewOptions } from "./views/request.js";
+export { slice } from "./views/slice.js";
