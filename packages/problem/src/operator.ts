@@ -1,8 +1,9 @@
-import { type Expression, evaluate, type Grid, InputError, scoped } from "@sem/core";
+import { add, type Expression, evaluate, type Grid, InputError, leavesOf, scoped } from "@sem/core";
 import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
 import * as z from "zod/mini";
 import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";
 import type { Formulas } from "./formulas.js";
+import type { Expansion } from "./particles.js";
 import type { Setting } from "./tasks/task.js";
 
 /** The keys that define H = −Σ κ_k ∂_k² + V. */
@@ -36,19 +37,22 @@ export interface PotentialPlan {
   readonly separable?: Expression;
 }
 
-/** Reads the operator's keys. With `time` the potential may be complex, and may use the variable `t`. */
+/** Reads the operator's keys and adds the particles' terms. With `time` the potential may be complex, and may use the variable `t`. */
 export function planPotential(
   file: ValuesOf<typeof OPERATOR_KEYS>,
-  { formulas }: Setting,
+  { formulas, particles }: Setting & Pick<Expansion, "particles">,
   { time = false }: { readonly time?: boolean } = {},
 ): PotentialPlan {
   const real = (key: string, value: Written): Expression =>
     formulas.realExpression(key, value, "this task needs a real one.");
-  const kinetic = planKinetic(file.kinetic ?? 1, formulas);
+  const kinetic = planKinetic(file.kinetic ?? 1, formulas, particles);
   const written = file.potential ?? 0;
   const potential = time ? formulas.expression("potential", written) : real("potential", written);
   const separable = file.separable === undefined ? undefined : real("separable", file.separable);
-  return { kinetic, potential, separable };
+  if (!particles) return { kinetic, potential, separable };
+  requireCoordinates("potential", potential, formulas);
+  requireCoordinates("separable", separable ?? 0, formulas);
+  return { kinetic, potential: add(particles.potential, potential), separable };
 }
 
 /** Checks the operator's keys. */
@@ -78,11 +82,32 @@ function agree(a: Expression, b: Expression, ranges: Readonly<Record<string, rea
   return first.every((value, j) => Math.abs(value - second[j]) <= 1e-12 * Math.abs(value));
 }
 
-function planKinetic(kinetic: Written | Written[], formulas: Formulas): number | number[] {
-  if (!Array.isArray(kinetic)) return formulas.positive("kinetic", kinetic);
-  if (kinetic.length !== formulas.coordinates.length) {
+/** A constant that is meant for the traps or the pair potential could bring their coordinates in. */
+function requireCoordinates(key: string, expression: Expression, { coordinates }: Formulas): void {
+  for (const leaf of leavesOf(expression)) {
+    if (leaf.kind !== "coordinate" || coordinates.includes(leaf.name)) continue;
+    throw new InputError(
+      key,
+      `uses ${leaf.name}, which only particles may use; write it in ${coordinates.join(", ")}.`,
+    );
+  }
+}
+
+/** With particles, a list may be that of one particle, and each factor is divided by the mass. */
+function planKinetic(
+  kinetic: Written | Written[],
+  formulas: Formulas,
+  particles: Expansion["particles"],
+): number | number[] {
+  const { length } = formulas.coordinates;
+  const own = particles?.coordinates[0].length;
+  if (Array.isArray(kinetic) && kinetic.length !== length && kinetic.length !== own) {
     const names = formulas.coordinates.join(", ");
     throw new InputError("kinetic", `is a list of ${kinetic.length}; give one number, or one per axis: [${names}].`);
   }
-  return kinetic.map((value, k) => formulas.positive(`kinetic.${k}`, value));
+  const factors = Array.isArray(kinetic)
+    ? kinetic.map((value, k) => formulas.positive(`kinetic.${k}`, value))
+    : formulas.positive("kinetic", kinetic);
+  const list = [factors].flat();
+  return particles?.kinetic.map((inverseMass, k) => inverseMass * list[k % list.length]) ?? factors;
 }

@@ -5,13 +5,15 @@ import { AXIS_KEYS, planAxes } from "./axes/index.js";
 import { applyOverride } from "./file/overrides.js";
 import { required, section, type ValuesOf, validate, word } from "./file/schema.js";
 import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
-import { CONSTANT_KEYS, Formulas } from "./formulas.js";
+import { CONSTANT_KEYS } from "./formulas.js";
+import { expandParticles, PARTICLE_KEYS } from "./particles.js";
 import { TASKS } from "./tasks/index.js";
 import type { Setting, TaskPlan } from "./tasks/task.js";
+import { VIEW_KEYS, withViews } from "./views.js";
 
 /** The content of a problem file as plain data, which can be stored as JSON or posted to a worker. */
 export interface Problem {
-  /** What to compute: `solve` or `eigenstates`. */
+  /** What to compute: `solve`, `eigenstates`, `ground-state` or `evolve`. */
   readonly task: string;
   /** The other keys of the file. */
   readonly [key: string]: unknown;
@@ -26,7 +28,7 @@ export interface ParseOptions {
 /** A problem that has been checked, of which nothing has been built. */
 export interface Plan extends Setting, TaskPlan {}
 
-const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS } as const;
+const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS, ...PARTICLE_KEYS, ...VIEW_KEYS } as const;
 const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
 
 /**
@@ -53,12 +55,14 @@ export function schemaOf(task: string): z.ZodMiniType<ValuesOf<typeof SHARED_KEY
 /** Checks a problem's keys, numbers and formulas. */
 export function planProblem(problem: Problem): Plan {
   const task = taskOf(problem);
-  const file = validate(schemaOf(task), problem);
-  const formulas = new Formulas(Object.keys(file.axes), file.constants);
+  const written = validate(schemaOf(task), problem);
+  const { formulas, particles, axes: allAxes } = expandParticles(written);
+  // A task sees the file as if it listed the axes of every particle.
+  const file = { ...written, axes: allAxes };
   const axes = planAxes(file, formulas);
   const shape = [...axes.values()].map(({ size }) => size);
-  const setting = { formulas, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
-  return { ...setting, ...TASKS[task].plan(file, setting) };
+  const setting = { formulas, particles, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
+  return { ...setting, ...withViews(TASKS[task].plan(file, setting), file, setting) };
 }
 
 function taskOf(data: unknown): string {
