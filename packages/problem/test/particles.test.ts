@@ -53,6 +53,17 @@ describe("particles", () => {
     expect(short.eigenvalues[0]).toBeCloseTo(long.eigenvalues[0], 10);
   });
 
+  it("separates Hooke's atom on a line into its centre of mass and its distance", async () => {
+    const atom = await resultOf(withParticles({ pair: { coulomb: { softening: 2 } } }));
+    const distance = await resultOf({
+      task: "eigenstates",
+      axes: { r: axis(10, 12, 8) },
+      kinetic: 2,
+      potential: "r^2/2 + 1/sqrt(r^2 + 4)",
+    });
+    expect(atom.eigenvalues[0]).toBeCloseTo(1 + distance.eigenvalues[0], 7);
+  });
+
   it("keeps a ring uniform, whatever the pair potential", async () => {
     const ring = withParticles({ trap: 0, pair: "5*exp(-4*r^2)" }, { axes: { x: axis(2, 6, 6, "periodic") } });
     const { views } = await resultOf({ ...ring, views: { cloud: { density: "x1" } } });
