@@ -113,6 +113,23 @@ describe("density", () => {
     ).toBeLessThan(1e-6);
   });
 
+  it("finds the state on an infinite axis", async () => {
+    // Shifted sinc functions are an orthogonal basis on the whole line.
+    const nodes = Float64Array.from({ length: 81 }, (_, i) => (i - 40) / 3);
+    const sinc = (u) => (u === 0 ? 1 : Math.sin(Math.PI * u) / (Math.PI * u));
+    const interpolation = (points) => ({
+      rows: points.length,
+      columns: 81,
+      values: Float64Array.from([...points].flatMap((x) => [...nodes].map((node) => sinc(3 * (x - node))))),
+    });
+    const axis = { size: 81, range: [-Infinity, Infinity], nodes, weights: nodes.map(() => 1 / 3), interpolation };
+    const space = grid(await cpuReference(), { x: axis, y: axis });
+    const view = await density(space, await sample(space, "exp(-(x-3)^2/2 - (y-x)^2)"), { axes: ["x"] });
+    expect([view.coordinates[0][0], view.coordinates[0][299]]).toEqual([-4 / 3, 22 / 3]);
+    const gaussian = (x) => Math.exp(-((x - 3) ** 2)) / Math.sqrt(Math.PI);
+    expect(distance(view.values, table(view, gaussian))).toBeLessThan(1e-9);
+  });
+
   it("is 0 on a wall", async () => {
     const space = await box("x y", 1, 3, 2);
     const { values, integral } = await density(space, await sample(space, "1"), { axes: ["x"], at: { y: 1 } });
