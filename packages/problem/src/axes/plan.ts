@@ -1,4 +1,6 @@
 import { type Axis, InputError } from "@sem/core";
+import type { Keys, ValuesOf } from "../file/schema.js";
+import type { Formulas } from "../formulas.js";
 
 /** An axis that has been checked but not built. */
 export interface AxisPlan {
@@ -8,6 +10,14 @@ export interface AxisPlan {
   readonly range: readonly [number, number];
   /** Builds it. */
   build(): Axis;
+}
+
+/** A value of the key `basis`: a kind of axis. */
+export interface Basis<K extends Keys = Keys> {
+  /** The keys that it accepts besides `basis`. */
+  readonly keys: K;
+  /** Checks an axis that stands at `path` in the file. */
+  plan(path: string, axis: ValuesOf<K>, formulas: Formulas): AxisPlan;
 }
 
 /** Runs `body`, and moves the key of its {@link InputError} to where the option stands in the file: under `path`. */

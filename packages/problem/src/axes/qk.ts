@@ -1,31 +1,29 @@
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
-import { optional, REAL, required, section, WHOLE, type Written, word } from "../file/schema.js";
+import { optional, REAL, required, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
-import { type AxisPlan, under } from "./plan.js";
+import { type AxisPlan, type Basis, under } from "./plan.js";
 
 const END = word(["dirichlet", "neumann", "periodic"]);
 
-/** A spectral-element axis as the file gives it. */
-export const QK_AXIS = section(
-  {
-    range: optional(z.tuple([REAL, REAL], "the two ends, such as [-8, 8]"), "The two ends of the axis."),
-    degree: required(WHOLE, "The degree of the polynomials in each cell."),
-    cells: optional(WHOLE, "The number of equal cells."),
-    edges: optional(
-      z.array(REAL, "the ends of the cells, such as [-8, -1, 1, 8]"),
-      "The ends of unequal cells, ascending, in place of range and cells.",
-    ),
-    boundary: optional(
-      z.union([END, z.tuple([END, END])], "dirichlet, neumann, periodic, or a pair [left, right]"),
-      "The condition at both ends, or at each. The default is dirichlet.",
-    ),
-  },
-  "an axis, such as { range: [-8, 8], degree: 10, cells: 8 }",
-);
+const KEYS = {
+  range: optional(z.tuple([REAL, REAL], "the two ends, such as [-8, 8]"), "The two ends of the axis."),
+  degree: required(WHOLE, "The degree of the polynomials in each cell."),
+  cells: optional(WHOLE, "The number of equal cells."),
+  edges: optional(
+    z.array(REAL, "the ends of the cells, such as [-8, -1, 1, 8]"),
+    "The ends of unequal cells, ascending, in place of range and cells.",
+  ),
+  boundary: optional(
+    z.union([END, z.tuple([END, END])], "dirichlet, neumann, periodic, or a pair [left, right]"),
+    "The condition at both ends, or at each. The default is dirichlet.",
+  ),
+} as const;
 
-/** Checks a spectral-element axis that stands at `path` in the file. */
-export function planQk(path: string, axis: z.output<typeof QK_AXIS>, formulas: Formulas): AxisPlan {
+/** Spectral elements on an interval. */
+export const qkBasis: Basis<typeof KEYS> = { keys: KEYS, plan: planQk };
+
+function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): AxisPlan {
   const reals = (key: string, values?: readonly Written[]): number[] | undefined =>
     values?.map((value, k) => formulas.real(`${path}.${key}.${k}`, value));
   const range = reals("range", axis.range);

@@ -1,0 +1,33 @@
+import { InputError, requireInteger, requirePositive } from "@sem/core";
+
+/** The size and the width of a Hermite axis. */
+export interface HermiteOptions {
+  /** The number n of nodes, and of basis functions, from 1 to 10,000. */
+  readonly points: number;
+  /** The unit of length (1). The first basis function is exp(−x²/(2·scale²)), and the nodes reach about ±scale·√(2n). */
+  readonly scale?: number;
+}
+
+const OPTIONS: readonly string[] = ["points", "scale"];
+/** The matrices are dense: each takes 800 MB at this size. */
+const MOST_POINTS = 10_000;
+/** Scales up to this, and down to its inverse, leave the squares of all positions and spacings within f64. */
+const LARGEST_SCALE = 1e140;
+
+export function checked(options: HermiteOptions): Required<HermiteOptions> {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError("options", "is not a map of options; give { points } or { points, scale }.");
+  }
+  for (const [key, value] of Object.entries(options)) {
+    if (value !== undefined && !OPTIONS.includes(key)) {
+      throw new InputError(key, `is not an option of a Hermite axis; use ${OPTIONS.join(", ")}.`);
+    }
+  }
+  const { points, scale = 1 } = options;
+  requireInteger("points", points, 1, MOST_POINTS);
+  requirePositive("scale", scale);
+  if (scale > LARGEST_SCALE || scale < 1 / LARGEST_SCALE) {
+    throw new InputError("scale", `is ${scale}, too far from 1 for f64; use another unit of length.`);
+  }
+  return { points, scale };
+}
