@@ -64,6 +64,15 @@ describe("particles", () => {
     expect(atom.eigenvalues[0]).toBeCloseTo(1 + distance.eigenvalues[0], 7);
   });
 
+  it("works on Hermite axes, and shows the part that is occupied", async () => {
+    const file = withParticles({ pair: "1.5*r^2" }, { axes: { x: { basis: "hermite", points: 64, scale: 0.8 } } });
+    const { eigenvalues, views } = await resultOf({ ...file, views: { cloud: { density: "x1" } } });
+    expect(eigenvalues[0]).toBeCloseTo(3, 9);
+    expect(views.cloud.coordinates[0].at(-1)).toBeCloseTo(3.9, 0);
+    const cloud = (x) => Math.exp((-4 * x * x) / 3) / Math.sqrt(0.75 * Math.PI);
+    expect(largestError(views.cloud, cloud)).toBeLessThan(1e-7);
+  });
+
   it("keeps a ring uniform, whatever the pair potential", async () => {
     const ring = withParticles({ trap: 0, pair: "5*exp(-4*r^2)" }, { axes: { x: axis(2, 6, 6, "periodic") } });
     const { views } = await resultOf({ ...ring, views: { cloud: { density: "x1" } } });
