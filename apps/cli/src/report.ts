@@ -5,8 +5,22 @@ import { formatCount, formatSeconds, printable } from "./terminal.js";
 /** The significant digits that rounding leaves of a result. */
 const MOST_DIGITS: Readonly<Record<Precision, number>> = { f64: 13, f32: 6 };
 
+/** The most rows that are shown of a series. */
+const SERIES_ROWS = 11;
+
 /** The parts of a report, in order. Each gives its lines, or none if the result lacks its keys. */
-const SECTIONS: readonly ((result: Result) => string[])[] = [heading, eigenvalues, probes, error, ending, warnings];
+const SECTIONS: readonly ((result: Result) => string[])[] = [
+  heading,
+  eigenvalues,
+  quantities,
+  observables,
+  series,
+  probes,
+  error,
+  levels,
+  ending,
+  warnings,
+];
 
 /** The result for a person to read. */
 export function formatReport(result: Result): string {
@@ -26,7 +40,44 @@ function eigenvalues({ eigenvalues, residuals = [], precision }: Result): string
   return table([["state", "eigenvalue", "residual"], ...rows]);
 }
 
-function probes({ probes = {}, residual, precision }: Result): string[] {
+function quantities({ energy, energies = {}, chemicalPotential, norm, residual = 0, precision }: Result): string[] {
+  if (energy === undefined) return [];
+  const format = formatter([energy, ...Object.values(energies)], precision);
+  // The energy is stationary at a ground state, so its error is the square of that of the state.
+  const rows = [["energy", format(energy, residual ** 2)]];
+  for (const [name, value] of Object.entries(energies)) rows.push([`  ${name}`, format(value, residual)]);
+  for (const [name, value] of Object.entries({ "chemical potential": chemicalPotential, norm })) {
+    if (value !== undefined) rows.push([name, formatter([value], precision)(value, residual)]);
+  }
+  return table(rows);
+}
+
+function observables({ observables = {}, residual = 0, precision }: Result): string[] {
+  const rows = Object.entries(observables).map(([name, value]) => [
+    name,
+    formatter([value], precision)(value, residual),
+  ]);
+  return rows.length === 0 ? [] : table([["observable", "value"], ...rows]);
+}
+
+function series({ series = [] }: Result): string[] {
+  if (series.length === 0) return [];
+  const count = Math.min(series.length, SERIES_ROWS);
+  const rows = Array.from({ length: count }, (_, k) => {
+    const { time, norm, energy, observables = {} } = series[Math.round((k * (series.length - 1)) / (count - 1 || 1))];
+    return [formatTime(time), ...[norm, energy, ...Object.values(observables)].map((value) => value.toPrecision(6))];
+  });
+  const lines = table([["time", "norm", "energy", ...Object.keys(series[0].observables ?? {})], ...rows]);
+  return count < series.length ? [...lines, `  (${count} of ${series.length} samples; --json gives all)`] : lines;
+}
+
+function levels({ levels }: Result): string[] {
+  if (!levels) return [];
+  const rows = levels.map(({ shape, iterations, solves }) => [shape.join(" × "), `${iterations}`, `${solves}`]);
+  return table([["grid", "iterations", "solves"], ...rows]);
+}
+
+function probes({ probes = {}, residual = 0, precision }: Result): string[] {
   const format = formatter(Object.values(probes).flat(), precision);
   const rows = Object.entries(probes).map(([name, value]) => {
     const [re, im] = [value].flat().map((part) => format(part, residual));
@@ -44,26 +95,35 @@ function error({ error }: Result): string[] {
   ]);
 }
 
-function ending({
+function ending(result: Result): string[] {
+  const { reason, spectrum, seconds } = result;
+  const times = `set-up ${formatSeconds(seconds.setup)}, compute ${formatSeconds(seconds.compute)}`;
+  return [
+    result.time === undefined ? iterationVerdict(result) : evolutionVerdict(result),
+    ...(reason ? [reason] : []),
+    ...(spectrum ? [`Preconditioned spectrum: about ${spectrum.map((end) => end.toPrecision(3)).join(" to ")}.`] : []),
+    `Time: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
+  ];
+}
+
+function iterationVerdict({
   converged,
-  reason,
-  iterations,
+  iterations = 0,
   solves,
-  residual,
-  tolerance,
+  residual = 0,
+  tolerance = 0,
   checked = 1,
-  seconds,
-}: Result): string[] {
+}: Result): string {
   const verdict = converged ? "Converged" : "NOT CONVERGED";
   const work = `after ${formatCount(iterations, "iteration")} (${formatCount(solves, "solve")})`;
   const sample = checked < 1 ? ` (from ${Number((100 * checked).toPrecision(2))}% of the nodes)` : "";
   const state = `residual ${rough(residual)}${sample}, tolerance ${rough(tolerance)}`;
-  const times = `set-up ${formatSeconds(seconds.setup)}, compute ${formatSeconds(seconds.compute)}`;
-  return [
-    `${verdict} ${iterations > 0 ? work : "without iteration"}: ${state}.`,
-    ...(reason ? [reason] : []),
-    `Time: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
-  ];
+  return `${verdict} ${iterations > 0 ? work : "without iteration"}: ${state}.`;
+}
+
+function evolutionVerdict({ converged, time = 0, steps = 0, solves }: Result): string {
+  const work = `after ${formatCount(steps, "step")} (${formatCount(solves, "solve")})`;
+  return `${converged ? "Reached" : "NOT CONVERGED: stopped at"} t = ${formatTime(time)} ${work}.`;
 }
 
 function warnings(result: Result): string[] {
@@ -78,6 +138,10 @@ function formatter(values: readonly number[], precision: Precision): (value: num
     const digits = Math.min(-decade(residual), MOST_DIGITS[precision]) - (top - decade(value));
     return value.toPrecision(Math.max(digits || 0, 2));
   };
+}
+
+function formatTime(time: number): string {
+  return `${Number(time.toPrecision(10))}`;
 }
 
 function rough(value: number): string {

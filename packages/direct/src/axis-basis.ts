@@ -16,6 +16,8 @@ export interface AxisBasis {
   readonly forward: DenseMatrix;
   /** Coefficients to nodal values: the inverse of `forward`. */
   readonly backward: DenseMatrix;
+  /** On a mirror-symmetric axis: the number of even modes, and the reflection of the nodes. */
+  readonly mirror?: { readonly evens: number; readonly image: (node: number) => number };
 }
 
 /** A subspace that the operator keeps: node i is `factor[i]` times its unknown number `place[i]`. */
@@ -41,7 +43,8 @@ export function axisBasis(operator: AxisOperator): AxisBasis {
   const values = new Float64Array(n);
   const modes = new Float64Array(n * n);
   let count = 0;
-  for (const { size, place, factor } of sectors(n, image)) {
+  const parts = sectors(n, image);
+  for (const { size, place, factor } of parts) {
     const block = new Float64Array(size * size);
     operator.symmetricTerms((i, j, value) => {
       const share = factor[i] * factor[j];
@@ -65,6 +68,7 @@ export function axisBasis(operator: AxisOperator): AxisBasis {
     order: ascendingOrder(values),
     forward: { rows: n, columns: n, values: modes },
     backward: { rows: n, columns: n, values: backward },
+    mirror: image && { evens: parts[0].size, image },
   };
 }
 

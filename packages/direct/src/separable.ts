@@ -19,6 +19,7 @@ import {
   variable,
 } from "@sem/core";
 import { AxisOperator } from "./axis-operator.js";
+import { matricesPay, propagatorMatrices } from "./propagator.js";
 import { type Mode, Spectrum } from "./spectrum.js";
 
 /** The terms of A = Σₖ (−κₖ ∂ₖ² + Vₖ). */
@@ -181,14 +182,23 @@ export class Separable extends Resource implements Operator {
     this.#run(this.#builtIn(imaginary === 0 ? "exponential" : "complexExponential"), input, output, scalars);
   }
 
+  /**
+   * Prepares exp(−i·time·A) for complex fields. If it is to be applied often enough (`uses`, by default without end), it
+   * becomes one complex matrix for each axis, which is faster than `exponential`.
+   */
+  propagator(time: number, { uses = Infinity }: { readonly uses?: number } = {}): OperatorFunction {
+    requireFinite("time", time);
+    const { grid } = this;
+    if (!matricesPay(grid, this.#spectrum, uses)) {
+      return { apply: (input, output = input) => this.exponential(input, output, { imaginary: -time }), dispose() {} };
+    }
+    return this.#asFunction(grid.backend.transform(grid, { forward: propagatorMatrices(this.#spectrum, time) }));
+  }
+
   /** Prepares f(A), given f as an expression of λ and of variables. f must be finite at every eigenvalue. */
   functionOf(f: (lambda: Expression) => Expression): OperatorFunction {
     const { lowest, unit } = this.#spectrum;
-    const transform = this.#transform((gap) => f(add(mul(gap, unit), lowest)));
-    return {
-      apply: (input, output = input, scalars = {}) => this.#run(transform, input, output, scalars),
-      dispose: () => transform.dispose(),
-    };
+    return this.#asFunction(this.#transform((gap) => f(add(mul(gap, unit), lowest))));
   }
 
   /** The lowest `count` eigenpairs, ascending and counted with multiplicity. They take no field. */
@@ -237,6 +247,13 @@ export class Separable extends Resource implements Operator {
       multiplier: { spectrum: gaps, factor },
       backward: bases.map(({ backward }) => backward),
     });
+  }
+
+  #asFunction(transform: Transform): OperatorFunction {
+    return {
+      apply: (input, output = input, scalars = {}) => this.#run(transform, input, output, scalars),
+      dispose: () => transform.dispose(),
+    };
   }
 
   #run(transform: Transform, input: Field, output: Field, scalars: Readonly<Record<string, number>>): void {

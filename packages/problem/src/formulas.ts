@@ -14,6 +14,9 @@ export const CONSTANT_KEYS = {
 /** The longest chain of constants that are defined by each other; it bounds the depth of recursion. */
 const LONGEST_CHAIN = 100;
 
+/** The name of the time, in the formulas that may use it. */
+const TIME = "t";
+
 /** Reads the numbers and formulas of one problem, in terms of its coordinates and constants. */
 export class Formulas {
   /** The names of the axes, in order. */
@@ -21,6 +24,7 @@ export class Formulas {
   readonly #written: ReadonlyMap<string, Written>;
   readonly #values = new Map<string, Expression>();
   readonly #used = new Set<string>();
+  #timedKeys: readonly string[] = [];
 
   constructor(coordinates: string[], constants: Readonly<Record<string, Written>> = {}) {
     this.coordinates = coordinates;
@@ -38,9 +42,22 @@ export class Formulas {
     return [...this.#written.keys()].filter((name) => !this.#used.has(name));
   }
 
+  /** Lets the formulas under these keys use the time, as the variable `t`. */
+  allowTime(...keys: string[]): void {
+    const owner = this.coordinates.includes(TIME) ? "axes" : this.#written.has(TIME) && "constants";
+    if (owner) throw new InputError(`${owner}.${TIME}`, "is also the time; choose another name.");
+    this.#timedKeys = keys;
+  }
+
   /** A real or complex function of the coordinates. */
   expression(key: string, value: Written): Expression {
-    return this.#parse(key, value, []);
+    const expression = this.#parse(key, value, []);
+    if (this.#timedKeys.includes(key.split(".")[0]) || !leavesOf(expression).some(({ kind }) => kind === "variable"))
+      return expression;
+    throw new InputError(
+      key,
+      "uses the time t, which only potential, exact and observables may do, in the task evolve; remove it, or use another name.",
+    );
   }
 
   /** A real function of the coordinates. `mend` says what to do about a complex one. */
@@ -85,12 +102,16 @@ export class Formulas {
     const { coordinates } = this;
     const names = [...this.#written.keys()];
     // The first reading finds the constants that are needed; the second has their values.
-    const outline = parseFormula(value, { coordinates, variables: names, key });
-    const needed = leavesOf(outline).flatMap((leaf) => (leaf.kind === "variable" ? leaf.name : []));
+    const timed = /\bt\b/.test(value) && ![...coordinates, ...names].includes(TIME);
+    const declared = timed ? [...names, TIME] : names;
+    const outline = parseFormula(value, { coordinates, variables: declared, key });
+    const needed = leavesOf(outline).flatMap((leaf) =>
+      leaf.kind === "variable" && this.#written.has(leaf.name) ? leaf.name : [],
+    );
     if (needed.length === 0) return outline;
     for (const name of needed) this.#used.add(name);
     const constants = Object.fromEntries(needed.map((name) => [name, this.#constant(name, chain)]));
-    const variables = names.filter((name) => !Object.hasOwn(constants, name));
+    const variables = declared.filter((name) => !Object.hasOwn(constants, name));
     return parseFormula(value, { coordinates, variables, constants, key });
   }
 

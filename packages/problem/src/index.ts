@@ -3,5 +3,5 @@
  * @module @sem/problem
  */
 export { type ParseOptions, type Problem, parseProblem } from "./problem.js";
-export type { Result, Seconds, SolutionError } from "./result.js";
+export type { Level, Result, Sample, Seconds, SolutionError } from "./result.js";
 export { type Run, type RunProblemOptions, runProblem } from "./run.js";

@@ -20,6 +20,28 @@ export interface SolutionError {
   readonly max: number;
 }
 
+/** The work on one grid of a multilevel run. */
+export interface Level {
+  /** The number of unknowns along each axis. */
+  readonly shape: readonly number[];
+  /** Iterations taken on it. */
+  readonly iterations: number;
+  /** Applications of a function of the separable operator on it. */
+  readonly solves: number;
+}
+
+/** The state of an evolution at one time. */
+export interface Sample {
+  /** The time. */
+  readonly time: number;
+  /** ‖ψ‖. */
+  readonly norm: number;
+  /** The energy. */
+  readonly energy: number;
+  /** With `observables`: ∫ f |ψ|², by name. */
+  readonly observables?: Readonly<Record<string, number>>;
+}
+
 /** What a run found, as plain data: the object that `sem run --json` prints. */
 export interface Result {
   /** The task that ran. */
@@ -32,7 +54,7 @@ export interface Result {
   readonly shape: readonly number[];
   /** The number of unknowns. */
   readonly unknowns: number;
-  /** Whether the tolerance was reached. If not, the other values are those of the last iterate. */
+  /** Whether the tolerance or the end time was reached. If not, the other values are those of the last iterate. */
   readonly converged: boolean;
   /** Why it did not converge, and what to try. Absent when it did. */
   readonly reason?: string;
@@ -40,12 +62,12 @@ export interface Result {
   readonly warnings: readonly string[];
   /** Applications of a function of the separable operator, counted per vector. */
   readonly solves: number;
-  /** Iterations taken; 0 for a direct method. */
-  readonly iterations: number;
+  /** Iterations taken; 0 for a direct method. Like `residual` and `tolerance`, it is absent from `evolve`. */
+  readonly iterations?: number;
   /** The relative residual, computed afresh; for several states, the largest. */
-  readonly residual: number;
+  readonly residual?: number;
   /** The relative residual that was aimed for. */
-  readonly tolerance: number;
+  readonly tolerance?: number;
   /** Where the time went. */
   readonly seconds: Seconds;
   /** With `exact`: the distance from it. */
@@ -58,4 +80,24 @@ export interface Result {
   readonly eigenvalues?: readonly number[];
   /** For `eigenstates`: the relative residual of each state. */
   readonly residuals?: readonly number[];
+  /** For `ground-state` and `evolve`: the energy of the final state. */
+  readonly energy?: number;
+  /** With `energy`: its terms by name, such as `kinetic`, `potential` and `interaction`. They add up to it. */
+  readonly energies?: Readonly<Record<string, number>>;
+  /** With `observables`: ∫ f |ψ|² of the final state, by name. */
+  readonly observables?: Readonly<Record<string, number>>;
+  /** For `ground-state`: ⟨ψ, Hψ⟩. */
+  readonly chemicalPotential?: number;
+  /** For `evolve`: the time that was reached. */
+  readonly time?: number;
+  /** For `evolve`: the steps taken. */
+  readonly steps?: number;
+  /** For `evolve`: ‖ψ‖ at the end. */
+  readonly norm?: number;
+  /** With `time.samples`: the state at the start and at each sample. */
+  readonly series?: readonly Sample[];
+  /** With `coarse`: the work on each grid, from the coarsest to the problem's own. */
+  readonly levels?: readonly Level[];
+  /** For `solve` by conjugate gradients: estimates of the least and greatest preconditioned eigenvalue. */
+  readonly spectrum?: readonly [number, number];
 }

@@ -30,12 +30,15 @@ export class Run extends Resource {
   readonly grid: Grid;
   /** The solution, or the states in the order of their eigenvalues. */
   readonly fields: readonly Field[];
+  /** The relative residual at the start and after each iteration. Empty for `evolve`. */
+  readonly history: readonly number[];
 
   /** @internal */
-  constructor(result: Result, space: Grid, fields: readonly Field[]) {
+  constructor(result: Result, space: Grid, fields: readonly Field[], history: readonly number[]) {
     super();
     this.result = result;
     this.grid = space;
+    this.history = history;
     this.fields = fields.map((field) => this.own(field));
   }
 }
@@ -72,11 +75,9 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     ...(reason && { reason }),
     warnings,
     ...values,
-    iterations,
-    residual,
-    tolerance,
+    ...(iterations !== undefined && { iterations, residual, tolerance }),
     solves,
     seconds: stopwatch.seconds,
   };
-  return new Run(result, space, fields);
+  return new Run(result, space, fields, convergence.history ?? []);
 }

@@ -1,4 +1,5 @@
 import type { Convergence, Field, Grid, RunOptions, Scope } from "@sem/core";
+import type { ManyBody } from "@sem/schrodinger";
 import type { AxisPlan } from "../axes/plan.js";
 import type { Keys, ValuesOf } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
@@ -8,6 +9,8 @@ import type { Stopwatch } from "../stopwatch.js";
 /** What is known of a problem before anything is built. */
 export interface Setting {
   readonly formulas: Formulas;
+  /** With `particles`: their coordinates and their terms of H. */
+  readonly particles?: Omit<ManyBody, "axes">;
   /** The axes by name, in order. */
   readonly axes: ReadonlyMap<string, AxisPlan>;
   /** The number of unknowns along each axis. */
@@ -28,9 +31,12 @@ export interface Context {
   readonly warnings: string[];
 }
 
+/** How a task ended. One that does not iterate gives no iterations, residual, tolerance or history. */
+export type Ending = Pick<Convergence, "converged" | "solves"> & Partial<Convergence>;
+
 /** What a task found. */
-export interface Outcome {
-  readonly convergence: Convergence;
+export interface Outcome<C extends Ending = Convergence> {
+  readonly convergence: C;
   /** The task's own keys of the result. */
   readonly values: Partial<Result>;
   /** The solution, or the states. */
@@ -44,7 +50,7 @@ export interface TaskPlan {
   /** What they are for, in the message of a job that does not fit ("the job"). */
   readonly purpose?: string;
   /** Does the work. */
-  run(context: Context): Promise<Outcome>;
+  run(context: Context): Promise<Outcome<Ending>>;
 }
 
 /** A value of the key `task`. */
