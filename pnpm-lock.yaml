@@ -56,12 +56,36 @@ importers:
       '@sem/direct':
         specifier: workspace:^
         version: link:../../packages/direct
+      '@sem/eig':
+        specifier: workspace:^
+        version: link:../../packages/eig
+      '@sem/gpe':
+        specifier: workspace:^
+        version: link:../../packages/gpe
+      '@sem/hermite':
+        specifier: workspace:^
+        version: link:../../packages/hermite
+      '@sem/io':
+        specifier: workspace:^
+        version: link:../../packages/io
       '@sem/native':
         specifier: workspace:^
         version: link:../../packages/native
+      '@sem/pcg':
+        specifier: workspace:^
+        version: link:../../packages/pcg
+      '@sem/problem':
+        specifier: workspace:^
+        version: link:../../packages/problem
       '@sem/qk':
         specifier: workspace:^
         version: link:../../packages/qk
+      '@sem/schrodinger':
+        specifier: workspace:^
+        version: link:../../packages/schrodinger
+      '@sem/splitting':
+        specifier: workspace:^
+        version: link:../../packages/splitting
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -110,12 +134,52 @@ importers:
       '@sem/direct':
         specifier: workspace:^
         version: link:../direct
+      '@sem/pcg':
+        specifier: workspace:^
+        version: link:../pcg
 
   packages/formula:
     dependencies:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/gpe:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
+      '@sem/eig':
+        specifier: workspace:^
+        version: link:../eig
+      '@sem/formula':
+        specifier: workspace:^
+        version: link:../formula
+      '@sem/pcg':
+        specifier: workspace:^
+        version: link:../pcg
+
+  packages/hermite:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+
+  packages/io:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      d3-array:
+        specifier: ^3.2.5
+        version: 3.2.5
+    devDependencies:
+      '@types/d3-array':
+        specifier: ^3.2.2
+        version: 3.2.2
 
   packages/native:
     dependencies:
@@ -134,24 +198,42 @@ importers:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
 
   packages/problem:
     dependencies:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
       '@sem/eig':
         specifier: workspace:^
         version: link:../eig
       '@sem/formula':
         specifier: workspace:^
         version: link:../formula
+      '@sem/gpe':
+        specifier: workspace:^
+        version: link:../gpe
+      '@sem/hermite':
+        specifier: workspace:^
+        version: link:../hermite
+      '@sem/pcg':
+        specifier: workspace:^
+        version: link:../pcg
       '@sem/qk':
         specifier: workspace:^
         version: link:../qk
       '@sem/schrodinger':
         specifier: workspace:^
         version: link:../schrodinger
+      '@sem/splitting':
+        specifier: workspace:^
+        version: link:../splitting
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
@@ -179,6 +261,15 @@ importers:
       '@sem/pcg':
         specifier: workspace:^
         version: link:../pcg
+
+  packages/splitting:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
 
 packages:
 
@@ -657,6 +748,9 @@ packages:
   '@types/chai@5.2.3':
     resolution: {integrity: sha512-Mw558oeA9fFbv65/y4mHtXDs9bPnFMZAL/jxdPFUpOHHIXX91mcgEHbS5Lahr+pwZFR8A7GQleRWeI6cGFC2UA==}
 
+  '@types/d3-array@3.2.2':
+    resolution: {integrity: sha512-hOLWVbm7uRza0BYXpIIW5pxfrKe0W+D5lrFiAEYR+pb6w3N2SwSMaJbXdUfSEv+dT4MfHBLtn5js0LAWaO6otw==}
+
   '@types/deep-eql@4.0.2':
     resolution: {integrity: sha512-c9h9dVVMigMPc4bwTvC5dxqtqJZwQPePsWjPlpSOnojbor6pGqdk541lfA7AqFQr5pB1BRdq0juY9db81BwyFw==}
 
@@ -762,6 +856,10 @@ packages:
   cross-spawn@7.1.2:
     resolution: {integrity: sha512-8BPK2r+sKWC8sDinRwLwrFMq2lXTBBwzYYEB9LiCznfMurOi4FOvQflq3XOLGG+HPdMSVpe+k/s96+AtDEOgPg==}
     engines: {node: '>= 8'}
+
+  d3-array@3.2.5:
+    resolution: {integrity: sha512-Th8qGXoBalmWsstpkuhmBuTsBQIFqYOJtjlBvNVvBfJ8E3uYusBUwUR8HU20U0qKKQkgCvKyR1YjiozWadk5QA==}
+    engines: {node: '>=12'}
 
   decimal.js@10.6.0:
     resolution: {integrity: sha512-YpgQiITW3JXGntzdUmyUR1V812Hn8T1YVXhCu+wO3OpS4eU9l4YdD3qjyiKdV6mvV29zapkMeD390UVEf2lkUg==}
@@ -879,6 +977,10 @@ packages:
   ignore@5.3.2:
     resolution: {integrity: sha512-hsBTNUqQTDwkWtcdYI2i06Y/nUBEsNEDJKjWdigLvegy8kDuJAS8uRlpkkcQpyEXL0Z/pjDy5HBmMjRCJ2gq+g==}
     engines: {node: '>= 4'}
+
+  internmap@2.0.3:
+    resolution: {integrity: sha512-5Hh7Y1wQbvY5ooGgPbDaL5iYLAPzMTUrjMulskHLH6wnv/A+1q5rgEaiuqEjB+oxGXIVZs1FF+R/KPN3ZSQYYg==}
+    engines: {node: '>=12'}
 
   is-any-array@3.0.0:
     resolution: {integrity: sha512-o4h+tylWykC4BD1vaejp6gDxoM13bwW8FGuNs4yIKpj8xbBJcRxJx8vZpq0dCr7ZDEfeKjmsi/euolKhX6f/ww==}
@@ -1810,6 +1912,8 @@ snapshots:
       '@types/deep-eql': 4.0.2
       assertion-error: 2.0.1
 
+  '@types/d3-array@3.2.2': {}
+
   '@types/deep-eql@4.0.2': {}
 
   '@types/estree@1.0.11': {}
@@ -1910,6 +2014,10 @@ snapshots:
       path-key: 3.1.1
       shebang-command: 2.0.0
       which: 2.0.2
+
+  d3-array@3.2.5:
+    dependencies:
+      internmap: 2.0.3
 
   decimal.js@10.6.0: {}
 
@@ -2039,6 +2147,8 @@ snapshots:
       safer-buffer: 2.1.2
 
   ignore@5.3.2: {}
+
+  internmap@2.0.3: {}
 
   is-any-array@3.0.0: {}
 

@@ -1,4 +1,5 @@
 import { abs2, add, type Field, inner, type Kernel, mul, sub, variable } from "@sem/core";
+import type { Coefficients } from "./lanczos.js";
 import { type System, X } from "./system.js";
 import type { Failure, Recurrence, Step } from "./types.js";
 
@@ -16,7 +17,7 @@ export class ConjugateGradients implements Recurrence {
   readonly stage: string = "pcg";
   readonly spare: Field;
   /** The step lengths α and the ratios β of the latest cycle, which give the Lanczos matrix of P⁻¹A. */
-  readonly coefficients: { alpha: number; beta: number }[] = [];
+  readonly coefficients: Coefficients[] = [];
   readonly #system: System;
   readonly #measureFirst: Kernel<"rr" | "rz" | "zw" | "rw" | "ww">;
   readonly #measure: Kernel<"rr" | "rz" | "zw" | "rw" | "ww" | "zq" | "wq">;

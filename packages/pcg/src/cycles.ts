@@ -1,4 +1,5 @@
 import { Monitor, type Precision } from "@sem/core";
+import type { Coefficients } from "./lanczos.js";
 import type { System } from "./system.js";
 import type { Failure, KrylovConvergence, KrylovOptions, Recurrence } from "./types.js";
 
@@ -12,20 +13,22 @@ const LOOSEST_TOLERANCE = 0.1;
 
 /**
  * Runs the recurrence until it claims the tolerance, then computes the true residual, and restarts from that one for as
- * long as this helps. `start` sets the system up and gives the first residual.
+ * long as this helps. `start` sets the system up and gives the first residual. The coefficients that are returned are
+ * those of the longest cycle.
  */
 export async function runCycles(
   system: System,
   recurrence: Recurrence,
   start: () => Promise<number>,
   options: KrylovOptions,
-): Promise<KrylovConvergence> {
+): Promise<KrylovConvergence & { readonly coefficients: readonly Coefficients[] }> {
   const monitor = new Monitor(recurrence.stage, options);
   const { precision } = system.grid;
   const { tolerance: wanted = DEFAULT_TOLERANCE[precision], maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   let tolerance = wanted;
   let iterations = 0;
   let floor = 0;
+  let coefficients: readonly Coefficients[] = [];
   let residual = await start();
   monitor.record(residual, tolerance);
   let failure: Failure | undefined = Number.isFinite(residual) ? undefined : "not-finite";
@@ -45,6 +48,8 @@ export async function runCycles(
       }
     }
     recurrence.end();
+    const latest = recurrence.coefficients ?? [];
+    if (latest.length > coefficients.length) coefficients = [...latest];
     residual = await system.trueResidual();
     if (!Number.isFinite(residual)) failure = "not-finite";
     if (failure || residual <= wanted) break;
@@ -57,7 +62,7 @@ export async function runCycles(
 
   const { history } = monitor;
   history[iterations] = residual;
-  const record = { iterations, residual, tolerance, solves: system.solves, history };
+  const record = { iterations, residual, tolerance, solves: system.solves, history, coefficients };
   if (residual <= tolerance || !failure) return { converged: true, ...record };
   return { converged: false, failure, reason: explain(failure, record, floor, precision), ...record };
 }

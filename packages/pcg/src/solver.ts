@@ -1,9 +1,20 @@
-import { type Field, InputError, isComplex, type Operator, Resource } from "@sem/core";
+import { type Field, InputError, isComplex, type Operator, Resource, requirePositive } from "@sem/core";
 import { ConjugateGradients } from "./conjugate-gradients.js";
 import { runCycles } from "./cycles.js";
+import { LanczosMatrix } from "./lanczos.js";
 import { MinimalResidual } from "./minimal-residual.js";
 import { System } from "./system.js";
-import type { KrylovConvergence, KrylovOptions, Preconditioner, Recurrence } from "./types.js";
+import type {
+  Failure,
+  KrylovConvergence,
+  KrylovOptions,
+  Preconditioner,
+  Recurrence,
+  SpectrumEstimate,
+} from "./types.js";
+
+/** The Ritz values up to such a failure are all positive and finite, and would misstate the spectrum. */
+const SPECTRUM_UNKNOWN: readonly (Failure | undefined)[] = ["indefinite", "indefinite-preconditioner", "not-finite"];
 
 /** What a solver is prepared for. */
 export interface KrylovSetup {
@@ -19,7 +30,9 @@ export class KrylovSolver extends Resource {
   readonly recurrence: Recurrence;
   readonly #system: System;
   readonly #complex: boolean;
+  readonly #scale: number;
   #busy: boolean = false;
+  #lanczos?: LanczosMatrix;
 
   /** @internal */
   constructor(method: "pcg" | "minres", operator: Operator, { preconditioner, complex = false }: KrylovSetup) {
@@ -31,6 +44,8 @@ export class KrylovSolver extends Resource {
     if (remainder !== undefined && isComplex(remainder)) {
       throw new InputError("preconditioner.remainder", "is complex; a self-adjoint operator needs a real one.");
     }
+    this.#scale = preconditioner?.scale ?? 1;
+    requirePositive("preconditioner.scale", this.#scale);
     this.#complex = complex || operator.complex === true;
     const arrays = (method === "pcg" ? 4 : 6) + (preconditioner && remainder === undefined ? 1 : 0);
     const { grid } = operator;
@@ -52,11 +67,24 @@ export class KrylovSolver extends Resource {
     if (this.#busy) throw new Error("This solver is still running; await one solve before starting the next.");
     const start = (): Promise<number> => this.#system.start(rightHandSide, solution, options.warmStart === true);
     this.#busy = true;
+    this.#lanczos = undefined;
     try {
-      return await runCycles(this.#system, this.recurrence, start, options);
+      const { coefficients, ...record } = await runCycles(this.#system, this.recurrence, start, options);
+      if (coefficients.length === 0 || SPECTRUM_UNKNOWN.includes(record.failure)) return record;
+      const lanczos = new LanczosMatrix(coefficients, this.#scale);
+      this.#lanczos = lanczos;
+      return { ...record, spectrum: [lanczos.eigenvalue(0), lanczos.eigenvalue(lanczos.size - 1)] };
     } finally {
       this.#busy = false;
     }
+  }
+
+  /** All Ritz values of the latest solve, if its record has a `spectrum`. They take no work on the backend. */
+  estimateSpectrum(): SpectrumEstimate | undefined {
+    const lanczos = this.#lanczos;
+    if (!lanczos) return undefined;
+    const ritzValues = Float64Array.from({ length: lanczos.size }, (_, index) => lanczos.eigenvalue(index));
+    return { ritzValues, condition: ritzValues[lanczos.size - 1] / ritzValues[0] };
   }
 
   #check(rightHandSide: Field, solution: Field): void {

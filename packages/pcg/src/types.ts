@@ -1,4 +1,5 @@
 import type { Convergence, Expression, Field, SolverOptions } from "@sem/core";
+import type { Coefficients } from "./lanczos.js";
 
 /** An approximation P of the operator A that is easy to invert. It must be self-adjoint and positive definite. */
 export interface Preconditioner {
@@ -12,6 +13,8 @@ export interface Preconditioner {
    * Whatever error `solve` makes shows in the true residual, and is removed by restarts.
    */
   readonly remainder?: Expression;
+  /** A constant by which `solve` multiplies P⁻¹, to stay in range (1). It is taken out of the estimated spectrum. */
+  readonly scale?: number;
 }
 
 /** Options of one solve. */
@@ -27,6 +30,19 @@ export type Failure = "indefinite" | "indefinite-preconditioner" | "not-finite" 
 export interface KrylovConvergence extends Convergence {
   /** The kind of `reason`, for a program to act on. */
   readonly failure?: Failure;
+  /**
+   * After one or more iterations of conjugate gradients that met nothing indefinite: estimates, from within, of the
+   * least and the greatest eigenvalue of P⁻¹A.
+   */
+  readonly spectrum?: readonly [number, number];
+}
+
+/** What the coefficients of conjugate gradients tell of the eigenvalues of P⁻¹A. */
+export interface SpectrumEstimate {
+  /** The eigenvalues of the Lanczos matrix, ascending. The outer ones converge first, and rounding may repeat those. */
+  readonly ritzValues: Float64Array;
+  /** The greatest over the least: an estimate from below of the condition number. */
+  readonly condition: number;
 }
 
 /** The outcome of one iteration. */
@@ -43,6 +59,8 @@ export interface Recurrence {
   readonly stage: string;
   /** A work array that is free between cycles. */
   readonly spare: Field;
+  /** The coefficients of the latest cycle, if they give a Lanczos matrix. */
+  readonly coefficients?: readonly Coefficients[];
   /** Starts a cycle. */
   begin(): void;
   /** Takes one iteration, or says why it cannot. */

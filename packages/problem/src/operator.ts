@@ -3,7 +3,6 @@ import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodin
 import * as z from "zod/mini";
 import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";
 import type { Formulas } from "./formulas.js";
-import type { Expansion } from "./particles.js";
 import type { Setting } from "./tasks/task.js";
 
 /** The keys that define H = −Σ κ_k ∂_k² + V. */
@@ -40,7 +39,7 @@ export interface PotentialPlan {
 /** Reads the operator's keys and adds the particles' terms. With `time` the potential may be complex, and may use the variable `t`. */
 export function planPotential(
   file: ValuesOf<typeof OPERATOR_KEYS>,
-  { formulas, particles }: Setting & Pick<Expansion, "particles">,
+  { formulas, particles }: Setting,
   { time = false }: { readonly time?: boolean } = {},
 ): PotentialPlan {
   const real = (key: string, value: Written): Expression =>
@@ -97,7 +96,7 @@ function requireCoordinates(key: string, expression: Expression, { coordinates }
 function planKinetic(
   kinetic: Written | Written[],
   formulas: Formulas,
-  particles: Expansion["particles"],
+  particles: Setting["particles"],
 ): number | number[] {
   const { length } = formulas.coordinates;
   const own = particles?.coordinates[0].length;

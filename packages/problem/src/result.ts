@@ -1,4 +1,5 @@
 import type { Precision } from "@sem/core";
+import type { View } from "@sem/schrodinger";
 
 /** Where the time of a run went. */
 export interface Seconds {
@@ -96,6 +97,8 @@ export interface Result {
   readonly norm?: number;
   /** With `time.samples`: the state at the start and at each sample. */
   readonly series?: readonly Sample[];
+  /** With `views`: the slices and densities, by name. */
+  readonly views?: Readonly<Record<string, View<readonly number[]>>>;
   /** With `coarse`: the work on each grid, from the coarsest to the problem's own. */
   readonly levels?: readonly Level[];
   /** For `solve` by conjugate gradients: estimates of the least and greatest preconditioned eigenvalue. */

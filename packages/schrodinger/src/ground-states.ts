@@ -1,4 +1,4 @@
-import type { Axis } from "@sem/core";
+import { type Axis, isSparse, sparseMatrix } from "@sem/core";
 import { lowestAxisMode } from "@sem/direct";
 import { least } from "./nodes.js";
 
@@ -11,6 +11,9 @@ export interface GroundState {
 
 /** A relative change of a profile that leaves its state much as it is. */
 const SMALL_CHANGE = 0.03;
+
+/** A dense axis takes time n³ for each profile. Above this size that outweighs the rest of the set-up. */
+const LONGEST_DENSE = 100;
 
 /** The mean of a profile under a density. */
 export function expectation(profile: Float64Array, density: Float64Array): number {
@@ -39,9 +42,22 @@ export function groundStates(
         return { level: known.level + shift, density: known.density };
       }
     }
-    const { value: level, vector } = lowestAxisMode(axes[k], kinetic[k], profile);
+    const { value: level, vector } = lowestAxisMode(affordable(axes[k]), kinetic[k], profile);
     const density = axes[k].weights.map((weight, i) => weight * vector[i] ** 2);
     solved.push({ profile, k, level, density });
     return { level, density };
   };
+}
+
+/** The axis itself or, in place of a long dense one, three-point differences on its nodes: enough for an estimate. */
+function affordable(axis: Axis): Axis {
+  const { size, nodes } = axis;
+  if (size <= LONGEST_DENSE || isSparse(axis.stiffness())) return axis;
+  const stiffness = sparseMatrix(size, size, (put) => {
+    for (let i = 1; i < size; i++) {
+      const link = 1 / (nodes[i] - nodes[i - 1]);
+      for (const row of [i - 1, i]) for (const column of [i - 1, i]) put(row, column, row === column ? link : -link);
+    }
+  });
+  return { ...axis, stiffness: () => stiffness };
 }

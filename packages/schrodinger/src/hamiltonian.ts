@@ -35,6 +35,8 @@ export interface HamiltonianOptions {
 export class Hamiltonian extends Resource implements SplitOperator {
   /** The grid whose fields it acts on. */
   readonly grid: Grid;
+  /** κ, for each axis. */
+  readonly kinetic: readonly number[];
   /** −Σₖ κₖ ∂ₖ² + V₁. It is diagonalized when that is first needed. */
   readonly separable: Separable;
   /** V − V₁. Absent if that is 0. */
@@ -48,10 +50,16 @@ export class Hamiltonian extends Resource implements SplitOperator {
   readonly #sum: SplitOperator;
 
   /** @internal */
-  constructor(sum: SplitOperator, parts: readonly Owned[], constants: HamiltonianOptions["constants"]) {
+  constructor(
+    sum: SplitOperator,
+    kinetic: readonly number[],
+    parts: readonly Owned[],
+    constants: HamiltonianOptions["constants"],
+  ) {
     super();
     for (const part of parts) this.own(part);
     this.grid = sum.grid;
+    this.kinetic = kinetic;
     this.separable = sum.separable;
     this.remainder = sum.remainder;
     this.potentialMinimum = sum.potentialMinimum;
@@ -84,7 +92,7 @@ export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promi
         ? new InputError("potential", error.detail)
         : error;
     });
-    return new Hamiltonian(keep(sum), parts, { ...options.constants });
+    return new Hamiltonian(keep(sum), [...kinetic], parts, { ...options.constants });
   });
 }
 

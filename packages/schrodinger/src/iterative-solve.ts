@@ -6,31 +6,44 @@ import {
   div,
   type Expression,
   type Field,
+  InputError,
   mul,
   type SolverOptions,
   scoped,
   sub,
 } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { minres, type Preconditioner, pcg } from "@sem/pcg";
+import { type KrylovConvergence, minres, type Preconditioner, pcg } from "@sem/pcg";
 import { volumeOf } from "./nodes.js";
 
 /** The least eigenvalue of a preconditioner, in units of the zero-point energy. */
 const LEAST_EIGENVALUE = 1e-3;
 
-/** Conjugate gradients with the separable part as preconditioner; MINRES if H turns out not to be positive definite. */
+/**
+ * Runs the method that is named. Without one: conjugate gradients, and MINRES if H turns out not to be positive
+ * definite. `rival` stands in place of the separable part as the preconditioner.
+ */
 export async function solveIteratively(
   H: SplitOperator,
   source: Field,
   solution: Field,
-  options: SolverOptions,
-): Promise<Convergence> {
-  const preconditioner = await definitePreconditioner(H);
+  {
+    method,
+    rival,
+    ...options
+  }: SolverOptions & { readonly method?: "pcg" | "minres"; readonly rival?: Preconditioner },
+): Promise<Omit<KrylovConvergence, "failure">> {
+  const preconditioner = method === "minres" ? undefined : (rival ?? (await definitePreconditioner(H)));
+  if (method === "pcg" && !preconditioner) {
+    throw new InputError("method", "is pcg, but H has a negative eigenvalue; use minres, or leave the method out.");
+  }
   const first = preconditioner && (await pcg(H, source, solution, { ...options, preconditioner }));
-  if (first && first.failure !== "indefinite") return first;
+  if (first && (method === "pcg" || first.failure !== "indefinite")) return first;
   const { iterations = 0, solves = 0, history = [] } = first ?? {};
   const maxIterations = options.maxIterations === undefined ? undefined : options.maxIterations - iterations;
-  const second = await solveIndefinite(H, source, solution, { ...options, maxIterations });
+  const second = rival
+    ? await minres(H, source, solution, { ...options, maxIterations, preconditioner: rival })
+    : await solveIndefinite(H, source, solution, { ...options, maxIterations });
   return {
     ...second,
     iterations: iterations + second.iterations,

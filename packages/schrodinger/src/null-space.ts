@@ -40,13 +40,7 @@ export function annihilatesConstants({ axisMatrices, potentialMinimum, zeroPoint
  * if the mean is more than the grid's quadrature can have got wrong, because then there is no solution.
  */
 export async function removeMean(grid: Grid, source: Field): Promise<string> {
-  const volume = volumeOf(grid);
-  const size = (await grid.norm(source)) / Math.sqrt(volume);
-  const scaled = div(source, size || 1);
-  const { real, imaginary, modulus } = await grid.compute({
-    integrals: { real: call("real", scaled), imaginary: call("imag", scaled), modulus: call("abs", scaled) },
-  });
-  const [re, im, typical] = [real, imaginary, modulus].map((integral) => (size * integral) / volume);
+  const [re, im, typical] = await meansOf(grid, source);
   const mean = Math.hypot(re, im);
   const shown = source.complex ? `of modulus ${mean.toPrecision(3)}` : re.toPrecision(3);
   const rounding = 64 * PRECISIONS[grid.precision].epsilon * typical;
@@ -57,9 +51,30 @@ export async function removeMean(grid: Grid, source: Field): Promise<string> {
         "mean is 0. Subtract the mean, add a potential, or use a Dirichlet end; if the exact mean is 0, refine the grid.",
     );
   }
-  grid.assign(source, sub(source, source.complex ? call("complex", re, im) : re));
+  subtract(grid, source, re, im);
   const removed = mean > rounding ? ` The source's mean ${shown} is within the grid's error, and was removed.` : "";
   return `The operator is singular: any constant may be added to the solution. This is the one of mean 0.${removed}`;
+}
+
+/** Subtracts from a solution whatever mean an iteration has let in. */
+export async function centre(grid: Grid, solution: Field): Promise<void> {
+  const [re, im] = await meansOf(grid, solution);
+  subtract(grid, solution, re, im);
+}
+
+/** The means of the real part, the imaginary part and the modulus. */
+async function meansOf(grid: Grid, field: Field): Promise<number[]> {
+  const volume = volumeOf(grid);
+  const size = (await grid.norm(field)) / Math.sqrt(volume);
+  const scaled = div(field, size || 1);
+  const { real, imaginary, modulus } = await grid.compute({
+    integrals: { real: call("real", scaled), imaginary: call("imag", scaled), modulus: call("abs", scaled) },
+  });
+  return [real, imaginary, modulus].map((integral) => (size * integral) / volume);
+}
+
+function subtract(grid: Grid, field: Field, re: number, im: number): void {
+  grid.assign(field, sub(field, field.complex ? call("complex", re, im) : re));
 }
 
 /** An estimate from above of the quadrature error in the mean. Each axis errs on the mean over the others. */

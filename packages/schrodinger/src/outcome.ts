@@ -7,6 +7,8 @@ export interface Outcome extends Convergence {
   readonly checked: number;
   /** What the user should be told. */
   readonly notes: readonly string[];
+  /** The ends of the preconditioned spectrum, if conjugate gradients found them. */
+  readonly spectrum?: readonly [number, number];
   /** ‖u‖/‖source‖. It may be left at 0 if V is nowhere negative. */
   readonly gain: number;
 }

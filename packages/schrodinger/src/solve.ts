@@ -9,9 +9,11 @@ import {
   type SolverOptions,
   scoped,
 } from "@sem/core";
+import { type Rival, rivalPreconditioner } from "@sem/pcg";
 import { solveDirectly } from "./direct-solve.js";
 import type { Hamiltonian } from "./hamiltonian.js";
 import { solveIteratively } from "./iterative-solve.js";
+import { annihilatesConstants, centre, removeMean } from "./null-space.js";
 import { diagnosed, type Outcome } from "./outcome.js";
 import { readValues } from "./potential.js";
 import { checkedPlanes } from "./slab.js";
@@ -28,57 +30,110 @@ export interface Solution extends Convergence, Owned, Disposable {
   readonly checked: number;
   /** What the user should be told although the solve may have converged. */
   readonly notes: readonly string[];
+  /** After conjugate gradients: estimates, from within, of the least and the greatest preconditioned eigenvalue. */
+  readonly spectrum?: readonly [number, number];
   /** Where the time went. */
   readonly seconds: Seconds;
 }
 
-/** The source, the solution, and the work arrays of conjugate gradients. */
-const ITERATION_ARRAYS = 6;
+/** Options of {@link solve}. */
+export interface SolveOptions extends SolverOptions {
+  /**
+   * `direct` needs a separable H, and `pcg` a positive definite one. By default it is the first of the three that
+   * applies. A method that is named is never replaced.
+   */
+  readonly method?: "direct" | "pcg" | "minres";
+  /** What preconditions an iteration (`separable`: the inverse of the separable part). Any other implies an iteration. */
+  readonly preconditioner?: "separable" | Rival;
+}
+
+const CHOICES = {
+  method: ["direct", "pcg", "minres"],
+  preconditioner: ["separable", "laplacian", "potential-sandwich", "remainder-sandwich"],
+} as const;
+
+/** Checks the method and the preconditioner, and says whether they leave a separable H to the direct solver. */
+function allowsDirect(options: SolveOptions): boolean {
+  for (const key of ["method", "preconditioner"] as const) {
+    const [value, words]: [string | undefined, readonly string[]] = [options[key], CHOICES[key]];
+    if (value === undefined || words.includes(value)) continue;
+    throw new InputError(key, `is ${JSON.stringify(value)}; use one of ${words.join(", ")}.`);
+  }
+  const { method, preconditioner = "separable" } = options;
+  if (method === "direct" && preconditioner !== "separable") {
+    throw new InputError(
+      "preconditioner",
+      `is ${preconditioner}, but the method direct takes none; use pcg or minres.`,
+    );
+  }
+  return preconditioner === "separable" && (method ?? "direct") === "direct";
+}
 
 /**
- * How many real full-size arrays `hamiltonian` and `solve` hold together at their peak. An indefinite H that is not
- * separable takes three more, or six for a complex source.
+ * How many real full-size arrays `hamiltonian` and `solve` hold together at their peak. If no method is named and H
+ * turns out to be indefinite, they take as many as with `minres`.
  */
-export function solveArrays(problem: {
-  /** The number of unknowns along each axis. */
-  readonly shape: Layout["shape"];
-  /** Whether the separable part is all of H. */
-  readonly separable: boolean;
-  /** Whether the source is complex (false). */
-  readonly complex?: boolean;
-}): number {
-  const { shape, separable, complex = false } = problem;
+export function solveArrays(
+  problem: Pick<SolveOptions, "method" | "preconditioner"> & {
+    /** The number of unknowns along each axis. */
+    readonly shape: Layout["shape"];
+    /** Whether the separable part is all of H. */
+    readonly separable: boolean;
+    /** Whether the source is complex (false). */
+    readonly complex?: boolean;
+  },
+): number {
+  const { shape, separable, complex = false, method, preconditioner = "separable" } = problem;
   const parts = complex ? 2 : 1;
-  if (!separable) return 1 + parts * ITERATION_ARRAYS;
-  const { axis, indices } = checkedPlanes(shape);
-  return parts * (1 + (2 * indices.length) / shape[axis]);
+  if (allowsDirect(problem) && separable) {
+    const { axis, indices } = checkedPlanes(shape);
+    return parts * (1 + (2 * indices.length) / shape[axis]);
+  }
+  // If H is the preconditioner plus a pointwise remainder, products with H need no array of their own.
+  const freeProduct = preconditioner === "laplacian" || (preconditioner === "separable" && method !== "minres");
+  const work = (method === "minres" ? 6 : 4) + (freeProduct ? 0 : 1);
+  // Besides those: the remainder, the source and the solution.
+  return (separable ? 0 : 1) + parts * (2 + work);
 }
 
 /**
  * Solves Hu = source: directly and in one array if H is separable, and otherwise by iteration. The source is a formula,
  * an expression, a function or nodal values, and is left as it is.
  */
-export function solve(H: Hamiltonian, source: string | NodalValues, options: SolverOptions = {}): Promise<Solution> {
+export function solve(H: Hamiltonian, source: string | NodalValues, options: SolveOptions = {}): Promise<Solution> {
   return scoped(async (scope) => {
     if (!H?.separable) throw new InputError("H", "is not a Hamiltonian; await hamiltonian() first.");
     const { grid, separable } = H;
+    const { method, preconditioner = "separable" } = options;
+    const direct = allowsDirect(options) && H.remainder === undefined;
+    if (method === "direct" && !direct) {
+      throw new InputError(
+        "method",
+        "is direct, but the separable part is not all of the potential; use pcg or minres, or leave the method out.",
+      );
+    }
     const monitor = new Monitor("direct", options);
     const timer = new Timer(grid.backend, options.signal);
     const sampled = scope.own(await grid.sample(readValues(grid, source, "source", H.constants), { key: "source" }));
     separable.prepare();
+    const rival = preconditioner === "separable" ? undefined : scope.own(await rivalPreconditioner(H, preconditioner));
     await timer.charge("setup");
 
     let outcome: Outcome;
     let solution: Field;
-    if (H.remainder === undefined) {
+    if (direct) {
       solution = scope.keep(sampled);
       outcome = await solveDirectly(separable, solution, options, timer);
       monitor.record(outcome.residual, outcome.tolerance);
     } else {
       solution = scope.keep(grid.field({ complex: sampled.complex }));
-      const convergence = await solveIteratively(H, sampled, solution, options);
+      const singular = H.remainder === undefined && annihilatesConstants(separable);
+      const notes = singular ? [await removeMean(grid, sampled)] : [];
+      const iteration = { ...options, method: method === "direct" ? undefined : method, rival };
+      const convergence = await solveIteratively(H, sampled, solution, iteration);
+      if (singular) await centre(grid, solution);
       const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
-      outcome = { ...convergence, checked: 1, notes: [], gain };
+      outcome = { ...convergence, checked: 1, notes, gain };
       await timer.charge("compute");
     }
     const dispose = (): void => solution.dispose();

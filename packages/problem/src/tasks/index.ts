@@ -1,4 +1,6 @@
 import { eigenstatesTask } from "./eigenstates.js";
+import { evolveTask } from "./evolve.js";
+import { groundStateTask } from "./ground-state.js";
 import { solveTask } from "./solve.js";
 import type { Task } from "./task.js";
 
@@ -6,4 +8,6 @@ import type { Task } from "./task.js";
 export const TASKS: Readonly<Record<string, Task>> = {
   solve: solveTask,
   eigenstates: eigenstatesTask,
+  "ground-state": groundStateTask,
+  evolve: evolveTask,
 };

@@ -1,15 +1,23 @@
-import { isComplex } from "@sem/core";
 import { solve, solveArrays } from "@sem/schrodinger";
 import { checkExact, EXACT_KEYS, measureError } from "../exact.js";
-import { FORMULA, required } from "../file/schema.js";
+import { optional, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
 import { PROBE_KEYS, planProbes, readProbes } from "../probes.js";
+import { planSource, SOURCE_KEYS } from "../source.js";
 import type { Task } from "./task.js";
 
 const KEYS = {
   ...OPERATOR_KEYS,
-  source: required(FORMULA, "The right-hand side of Hu = source."),
+  ...SOURCE_KEYS,
+  method: optional(
+    word(["direct", "pcg", "minres"]),
+    "The algorithm. The default is direct if H is separable, pcg if it is positive definite, and otherwise minres.",
+  ),
+  preconditioner: optional(
+    word(["separable", "laplacian", "potential-sandwich", "remainder-sandwich"]),
+    "What preconditions the iteration. The default, separable, is the best; the others are for comparison.",
+  ),
   ...EXACT_KEYS,
   ...PROBE_KEYS,
   ...ITERATION_KEYS,
@@ -21,24 +29,26 @@ export const solveTask: Task<typeof KEYS> = {
   plan(file, setting) {
     const { formulas, shape } = setting;
     const operator = planOperator(file, setting);
-    const source = formulas.expression("source", file.source);
+    const source = planSource(file, formulas);
     const formula = file.exact === undefined ? undefined : formulas.expression("exact", file.exact);
     const probes = file.probes && planProbes(file.probes, setting);
-    const iteration = planIteration(file, formulas);
+    const { method, preconditioner } = file;
+    const options = { ...planIteration(file, formulas), method, preconditioner };
     return {
-      arrays: solveArrays({ shape, separable: operator.separable, complex: isComplex(source) }),
+      arrays: solveArrays({ shape, separable: operator.separable, complex: source.complex, method, preconditioner }),
       async run({ grid, scope, stopwatch, control, warnings }) {
         const exact =
           formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
         const H = await stopwatch.time("setup", async () => scope.own(await operator.build(grid)));
         stopwatch.announce("compute");
-        const found = scope.keep(await solve(H, source, { ...iteration, ...control }));
+        const found = scope.keep(await solve(H, source.values(), { ...options, ...control }));
         stopwatch.add(found.seconds);
         warnings.push(...found.notes);
-        const { solution, checked } = found;
+        const { solution, checked, spectrum } = found;
         const values = await stopwatch.time("check", async () => ({
           ...(exact && { error: await measureError(grid, solution, exact) }),
           ...(probes && { probes: await readProbes(grid, solution, probes) }),
+          ...(spectrum && { spectrum }),
           checked,
         }));
         return { convergence: found, values, fields: [solution] };

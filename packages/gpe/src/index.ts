@@ -1,0 +1,5 @@
+/**
+ * Ground states of Bose–Einstein condensates.
+ * @module @sem/gpe
+ */
+export {};
