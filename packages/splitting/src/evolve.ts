@@ -128,11 +128,14 @@ function checkArguments(H: SplitOperator, psi: Field, options: Partial<EvolveOpt
     throw new InputError("psi", "is not a complex field of this grid; make it with sample(…, { complex: true }).");
   }
   if (!Number.isFinite(interaction)) throw new InputError("interaction", `is ${interaction}; use a finite number.`);
+  if (typeof drive !== "number" && typeof drive !== "object") {
+    throw new InputError("drive", `is a ${typeof drive}; give an expression, such as parseFormula() makes.`);
+  }
   const stray = leavesOf(drive).find((leaf) => leaf.kind === "variable" && leaf.name !== "t");
   if (stray || isComplex(drive)) {
     throw new InputError("drive", `is complex or has a variable other than t; give a real function of t and position.`);
   }
-  if (!Array.isArray(times) || (observe !== undefined) !== times.length > 0) {
+  if (!Array.isArray(times) || (times.length > 0 ? typeof observe !== "function" : observe !== undefined)) {
     throw new InputError("times", "and observe go together; give a list of times and a function, or neither.");
   }
 }
