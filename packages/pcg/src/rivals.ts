@@ -39,6 +39,9 @@ export function rivalPreconditioner(
 ): Promise<Preconditioner & Owned> {
   return scoped(async (scope) => {
     if (!RIVALS.includes(name)) throw new InputError("preconditioner", `is ${name}; use one of ${RIVALS.join(", ")}.`);
+    if (!operator?.separable) {
+      throw new InputError("operator", "has no separable part; give a Hamiltonian, or a split operator with kinetic.");
+    }
     const { grid, kinetic, remainder = 0 } = operator;
     if (kinetic?.length !== grid.axes.length) {
       throw new InputError("kinetic", `does not fit the axes; give the operator a list of ${grid.axes.length}.`);

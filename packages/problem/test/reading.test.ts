@@ -151,8 +151,9 @@ describe("keys and values", () => {
   test.each(Object.keys(TASKS))("the schema of %s becomes a JSON Schema that describes each key", (task) => {
     const { properties, additionalProperties } = z.toJSONSchema(schemaOf(task));
     expect(additionalProperties).toBe(false);
-    const all = Object.entries({ ...properties, ...properties.axes.additionalProperties.properties });
-    expect(all.length).toBeGreaterThan(10);
+    const bases = properties.axes.additionalProperties.oneOf;
+    const all = [properties, ...bases.map((basis) => basis.properties)].flatMap(Object.entries);
+    expect(all.map(([key]) => key)).toEqual(expect.arrayContaining(["task", "degree", "points"]));
     expect(all.filter(([, { description }]) => !description)).toEqual([]);
   });
 });
