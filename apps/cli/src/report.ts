@@ -16,6 +16,7 @@ const SECTIONS: readonly ((result: Result) => string[])[] = [
   observables,
   series,
   probes,
+  views,
   error,
   levels,
   ending,
@@ -65,7 +66,7 @@ function series({ series = [] }: Result): string[] {
   const count = Math.min(series.length, SERIES_ROWS);
   const rows = Array.from({ length: count }, (_, k) => {
     const { time, norm, energy, observables = {} } = series[Math.round((k * (series.length - 1)) / (count - 1 || 1))];
-    return [formatTime(time), ...[norm, energy, ...Object.values(observables)].map((value) => value.toPrecision(6))];
+    return [plain(time), ...[norm, energy, ...Object.values(observables)].map((value) => value.toPrecision(6))];
   });
   const lines = table([["time", "norm", "energy", ...Object.keys(series[0].observables ?? {})], ...rows]);
   return count < series.length ? [...lines, `  (${count} of ${series.length} samples; --json gives all)`] : lines;
@@ -84,6 +85,16 @@ function probes({ probes = {}, residual = 0, precision }: Result): string[] {
     return [name, im === undefined ? re : `${re} + ${im}i`.replace("+ -", "- ")];
   });
   return rows.length === 0 ? [] : table([["probe", "value"], ...rows]);
+}
+
+function views({ views = {} }: Result): string[] {
+  const rows = Object.entries(views).map(([name, { axes, coordinates, at, integral }]) => {
+    const held = Object.entries(at).map(([axis, position]) => `${axis} = ${plain(position)}`);
+    const kind = integral === undefined ? "slice along" : "density of";
+    const shows = `${kind} ${axes.join(", ")}${held.length > 0 ? ` at ${held.join(", ")}` : ""}`;
+    return [name, shows, coordinates.map(({ length }) => length).join(" × ")];
+  });
+  return rows.length === 0 ? [] : [...table([["view", "shows", "points"], ...rows]), "  (--json gives their values)"];
 }
 
 function error({ error }: Result): string[] {
@@ -123,7 +134,7 @@ function iterationVerdict({
 
 function evolutionVerdict({ converged, time = 0, steps = 0, solves }: Result): string {
   const work = `after ${formatCount(steps, "step")} (${formatCount(solves, "solve")})`;
-  return `${converged ? "Reached" : "NOT CONVERGED: stopped at"} t = ${formatTime(time)} ${work}.`;
+  return `${converged ? "Reached" : "NOT CONVERGED: stopped at"} t = ${plain(time)} ${work}.`;
 }
 
 function warnings(result: Result): string[] {
@@ -140,8 +151,8 @@ function formatter(values: readonly number[], precision: Precision): (value: num
   };
 }
 
-function formatTime(time: number): string {
-  return `${Number(time.toPrecision(10))}`;
+function plain(value: number): string {
+  return `${Number(value.toPrecision(10))}`;
 }
 
 function rough(value: number): string {

@@ -19,6 +19,15 @@ describe.concurrent("examples", () => {
     // From a sinc collocation with 401 points.
     "double-well": (expect, { eigenvalues }) =>
       expect(eigenvalues).toEqual(near(expect, [2.1678729862, 2.1954716552, 5.5173722138, 6.2501899924], 9)),
+    hermite: (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [1.5, 2.5, 3.5, 3.5], 9)),
+    "two-electrons": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [-2.2382578], 7)),
+    "wave-packet": (expect, { time, norm, energy, series }) => {
+      expect([time, norm, energy]).toEqual(near(expect, [Math.PI, 1, 6.75], 7));
+      const path = [0, 1, 2, 3, 4, 5, 6].map((k) => (k * Math.PI) / 6);
+      expect(series.map(({ observables: { x, y } }) => [x, y])).toEqual(
+        path.map((t) => near(expect, [Math.cos(2 * t) + Math.cos(t), Math.cos(2 * t) - Math.cos(t)], 7)),
+      );
+    },
     "direct-solve": (expect, { iterations, error, probes }) =>
       expect([iterations, error.max, probes.peak]).toEqual(near(expect, [0, 0, 1], 7)),
     "pcg-solve": (expect, { iterations, error, probes }) => {

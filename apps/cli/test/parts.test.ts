@@ -63,6 +63,49 @@ describe("the report", () => {
     expect(formatReport(failed)).toMatch(/p +1\.0000 - 2\.0000i\n.*NOT CONVERGED.*It stalled\..*Warning: Beware\./s);
   });
 
+  test("shows a condensate's energy by parts, with the levels, the spectrum and the views", () => {
+    const report = formatReport({
+      ...{ ...result, energy: Math.PI, energies: { kinetic: 1, potential: Math.PI - 1 }, chemicalPotential: Math.E },
+      ...{
+        observables: { width: Math.SQRT2 },
+        spectrum: [0.5, 2],
+        levels: [{ shape: [9, 9], iterations: 7, solves: 8 }],
+      },
+      views: {
+        line: { axes: ["x"], coordinates: [[0, 1]], at: { y: 0.5 }, values: [0, 0] },
+        cloud: {
+          axes: ["x", "y"],
+          coordinates: [
+            [0, 1],
+            [0, 1, 2],
+          ],
+          at: {},
+          values: Array(6).fill(0),
+          integral: 1,
+        },
+      },
+    });
+    expect(report).toMatch(
+      /energy +3\.141592654\n +kinetic +1\.0000\n +potential +2\.1416\n +chemical potential +2\.7183\n/,
+    );
+    expect(report).toMatch(/width +1\.4142\n.*line +slice along x at y = 0\.5 +2\n +cloud +density of x, y +2 × 3\n/s);
+    expect(report).toMatch(/9 × 9 +7 +8\n.*spectrum: about 0\.500 to 2\.00/s);
+  });
+
+  test("shows where an evolution ended, and some of its samples", () => {
+    const series = Array.from({ length: 101 }, (_, k) => ({
+      time: 0.003 * k,
+      norm: 1,
+      energy: 2,
+      observables: { x: k },
+    }));
+    const evolution = { ...result, residual: undefined, time: 0.1 + 0.2, steps: 1000, solves: 6000, series };
+    const report = formatReport({ ...evolution, energy: 2, norm: 1 });
+    expect(report).toMatch(/norm +1\.0{12}\n.*time +norm +energy +x\n.* 0\.15 +1\.00000 +2\.00000 +50\.0000\n/s);
+    expect(report).toMatch(/11 of 101 samples.*Reached t = 0\.3 after 1,000 steps \(6,000 solves\)\./s);
+    expect(formatReport({ ...evolution, converged: false })).toContain("NOT CONVERGED: stopped at t = 0.3 ");
+  });
+
   test("gives each duration in its unit", () => {
     const durations = [0.0123, 0.9999, 59.99, 3725].map(formatSeconds);
     expect(durations).toEqual(["12 ms", "1.0 s", "1 min 0 s", "1 h 2 min"]);
