@@ -12,8 +12,6 @@ export interface Pair {
 export interface Column {
   /** The Ritz vector. */
   readonly x: Pair;
-  /** One of the orthonormal directions in which the block last moved. */
-  readonly p: Pair;
   /** The preconditioned residual. */
   readonly w: Pair;
 }
@@ -35,13 +33,18 @@ const FUSED_COLUMNS = 3;
 const PARTS = ["value", "image"] as const;
 
 /** The fields that a block of this many columns holds. */
-export function blockArrays(columns: number): number {
-  return columns * (columns > FUSED_COLUMNS ? 8 : 6);
+export function blockArrays(columns: number, keepsMoves: boolean): number {
+  const pairs = keepsMoves ? 3 : 2;
+  const spares = columns > FUSED_COLUMNS ? pairs - 1 : 0;
+  return columns * (2 * pairs + spares);
 }
 
-/** The vectors of LOBPCG, with their inner products and linear combinations, in as few passes as the tiles allow. */
+/** The vectors of a run, with their inner products and linear combinations, in as few passes as the tiles allow. */
 export class Block {
   readonly columns: Column[] = [];
+  /** Room for the orthonormal directions p in which the block last moved, if it keeps them. */
+  readonly moves: Pair[] = [];
+  readonly #keepsMoves: boolean;
   readonly #space: Workspace;
   readonly #potential: Expression;
   readonly #width: number;
@@ -49,7 +52,8 @@ export class Block {
   readonly #spares: Field[] = [];
 
   /** `potential` is that of {@link Unfinished}. */
-  constructor(space: Workspace, potential: Expression) {
+  constructor(space: Workspace, potential: Expression, keepsMoves: boolean) {
+    this.#keepsMoves = keepsMoves;
     this.#space = space;
     this.#potential = potential;
     this.#width = space.complex ? 2 : 1;
@@ -58,8 +62,10 @@ export class Block {
   /** Allocates up to `size` columns. */
   grow(size: number): void {
     const pair = (): Pair => ({ value: this.#space.field(), image: this.#space.field() });
-    while (this.columns.length < size) this.columns.push({ x: pair(), p: pair(), w: pair() });
-    while (size > FUSED_COLUMNS && this.#spares.length < 2 * size) this.#spares.push(this.#space.field());
+    while (this.columns.length < size) this.columns.push({ x: pair(), w: pair() });
+    while (this.#keepsMoves && this.moves.length < size) this.moves.push(pair());
+    while (size > FUSED_COLUMNS && this.#spares.length < size + this.moves.length)
+      this.#spares.push(this.#space.field());
   }
 
   /** Finishes the images of `fresh`, and gives the inner products of the basis `known`, `fresh`. */
@@ -97,7 +103,7 @@ export class Block {
   /** Forms the step's vectors x and moves p from `basis`, in the first columns. Gives the norms of the residuals. */
   async advance(basis: readonly Pair[], { values, vectors, moves }: RitzStep): Promise<number[]> {
     const columns = this.columns.slice(0, vectors.length);
-    const targets = [...columns.map(({ x }) => x), ...columns.slice(0, moves.length).map(({ p }) => p)];
+    const targets = [...columns.map(({ x }) => x), ...this.moves.slice(0, moves.length)];
     const combinations = [...vectors, ...moves];
     if (this.columns.length <= FUSED_COLUMNS) return this.#advanceAtOnce(basis, targets, combinations, values);
     for (const part of PARTS) {

@@ -2,10 +2,7 @@
  * The lowest eigenpairs of Schrödinger operators.
  * @module @sem/eig
  */
-export {
-  type EigenArraysOptions,
-  type EigenOptions,
-  type Eigenstates,
-  lowestStates,
-  lowestStatesArrays,
-} from "./lowest-states.js";
+export type { InverseOptions } from "./inverse-iteration.js";
+export { type EigenArraysOptions, type Eigenstates, lowestStates, lowestStatesArrays } from "./lowest-states.js";
+export type { EigenMethod, EigenOptions } from "./options.js";
+export type { EigenStep } from "./residual.js";

@@ -8,25 +8,18 @@ import {
   mul,
   type Owned,
   requireInteger,
-  type SolverOptions,
   scoped,
   variable,
 } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { blockArrays } from "./block.js";
-import { blockSize, Lobpcg, type Settings } from "./lobpcg.js";
-import { checkStates, explain, type Outcome } from "./residual.js";
+import { BlockIteration, blockSize } from "./block-iteration.js";
+import { InverseIteration, PCG_ARRAYS } from "./inverse-iteration.js";
+import { lobpcg, type Settings } from "./method.js";
+import { checkedSettings, checkMethod, type EigenOptions } from "./options.js";
+import { checkStates, type EigenStep, explain, type Outcome } from "./residual.js";
+import { isSeparable, ScaledProblem } from "./scaled-problem.js";
 import { Workspace } from "./workspace.js";
-
-/** Options of {@link lowestStates}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
-export interface EigenOptions extends SolverOptions {
-  /** How many states, counted with multiplicity (1). */
-  readonly count?: number;
-  /** Fields on the same grid to start from, in any normalization. They are left as they are. */
-  readonly initial?: readonly Field[];
-  /** Chooses the noise on the starting vectors (0). The same seed gives the same run. */
-  readonly seed?: number;
-}
 
 /** The lowest eigenpairs. `dispose` frees the states. */
 export interface Eigenstates extends Convergence, Owned, Disposable {
@@ -39,17 +32,16 @@ export interface Eigenstates extends Convergence, Owned, Disposable {
   readonly residuals: number[];
   /** The orthonormal states. Each is real and positive at the last node where it exceeds 0.618 of its peak. */
   readonly states: Field[];
+  /** The eigenvalues at the start and after each iteration, with the solves that they took. */
+  readonly trace: readonly EigenStep[];
 }
 
 /** What decides the memory of {@link lowestStates}. */
-export interface EigenArraysOptions {
-  /** How many states (1). */
-  readonly count?: number;
+export interface EigenArraysOptions extends Pick<EigenOptions, "count" | "method" | "inverse"> {
   /** Whether the operator has neither a remainder nor a coupling. */
   readonly separable: boolean;
 }
 
-const DEFAULT_MAX_ITERATIONS = 1000;
 /** No simple fraction, so that no node of a simple state lies at just this share of the peak. */
 const SIGN_LEVEL = 0.618;
 
@@ -57,42 +49,56 @@ const SIGN_LEVEL = 0.618;
  * The full-size fields that {@link lowestStates} needs at its peak, the states among them. A complex field is two real
  * arrays. A run that meets a cluster of levels takes more, but only from memory that is free.
  */
-export function lowestStatesArrays({ count = 1, separable }: EigenArraysOptions): number {
+export function lowestStatesArrays({ count = 1, separable, ...choice }: EigenArraysOptions): number {
   requireInteger("count", count, 1);
-  return separable ? count + 1 : blockArrays(blockSize(count));
+  checkMethod(choice);
+  return separable && !choice.method ? count + 1 : iterationArrays(blockSize(count), separable, choice);
 }
 
 /**
  * The lowest eigenpairs of H, in the quadrature inner product. If H is separable they are products of 1D modes.
- * Otherwise block LOBPCG finds them, preconditioned by the separable part.
+ * Otherwise block LOBPCG finds them, preconditioned by the separable part. A `method` that is named runs in either case.
  */
 export async function lowestStates(H: SplitOperator, options: EigenOptions = {}): Promise<Eigenstates> {
   if (!H?.separable)
     throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
   const { grid, separable } = H;
-  const monitor = new Monitor("lobpcg", options);
-  const settings = checkedSettings(H, options);
-  const { count, initial } = settings;
-  const exact = H.remainder === undefined && !H.coupling;
-  const complex = Boolean(H.complex) || (!exact && initial.some((field) => field.complex));
+  checkMethod(options);
+  const { method, initialGrid } = options;
+  const monitor = new Monitor(method ?? "lobpcg", options);
+  const settings = checkedSettings(grid, options);
+  const { count } = settings;
+  const products = isSeparable(H) && !method;
+  const initial = products ? [] : settings.initial;
+  const complex = Boolean(H.complex) || initial.some((field) => field.complex);
   const size = Math.min(Math.max(blockSize(count), initial.length), grid.size);
+  const arrays = iterationArrays(size, isSeparable(H), options) + (initialGrid ? initial.length : 0);
   const purpose = `Finding ${count} state${count === 1 ? "" : "s"}`;
-  grid.backend.requireMemory(grid, (exact ? count + 1 : blockArrays(size)) * (complex ? 2 : 1), purpose);
+  grid.backend.requireMemory(grid, (products ? count + 1 : arrays) * (complex ? 2 : 1), purpose);
 
   return scoped(async (scope) => {
     const space = scope.own(new Workspace(grid, complex));
     const solvesBefore = separable.solves;
-    let outcome = exact ? await productStates(H, space, settings) : undefined;
+    let outcome = products ? await productStates(H, space, settings) : undefined;
     // A dense axis under a steep potential has modes that are worse than rounding. Iterating mends them.
     const flawed = outcome && outcome.residual > Math.max(outcome.tolerance, outcome.floor);
-    if (outcome && flawed && space.hasRoom(blockArrays(size) - count)) {
+    if (outcome && flawed && space.hasRoom(arrays - count)) {
       space.free(outcome.states);
       outcome = undefined;
     }
     if (outcome) monitor.record(outcome.residual, outcome.tolerance);
-    else outcome = await Lobpcg.run(H, space, size, exact ? { ...settings, initial: [] } : settings, monitor);
+    else {
+      const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
+      // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
+      const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products);
+      const steps =
+        method === "inverse-iteration"
+          ? scope.own(await InverseIteration.of(problem, options.inverse ?? {}, options.signal))
+          : lobpcg(problem);
+      outcome = await new BlockIteration(problem, steps, { ...settings, initial: start }).run(size, monitor);
+    }
 
-    const { values, residuals, residual, tolerance, iterations } = outcome;
+    const { values, residuals, residual, tolerance, iterations, trace } = outcome;
     for (const state of outcome.states) await normalize(space, state);
     await grid.backend.idle();
     const states = [...space.release(outcome.states)];
@@ -103,28 +109,14 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     return {
       ...{ converged, ...(converged ? {} : { reason: explain(outcome, grid.precision) }) },
       ...{ iterations, residual, tolerance, solves: separable.solves - solvesBefore, history: monitor.history },
-      ...{ values, residuals, states, dispose, [Symbol.dispose]: dispose },
+      ...{ values, residuals, states, trace, dispose, [Symbol.dispose]: dispose },
     };
   });
 }
 
-function checkedSettings({ grid }: SplitOperator, options: EigenOptions): Settings {
-  const { count = 1, tolerance, maxIterations = DEFAULT_MAX_ITERATIONS, initial = [], seed = 0 } = options;
-  requireInteger("count", count, 1);
-  requireInteger("seed", seed, 0);
-  if (count > grid.size) {
-    throw new InputError("count", `is ${count}, but the grid has ${grid.size} unknowns; ask for fewer, or refine it.`);
-  }
-  if (!Array.isArray(initial)) throw new InputError("initial", "is not a list; give a list of fields.");
-  initial.forEach((field: Field, j) => {
-    if (field?.kind !== "field" || field.backend !== grid.backend || field.shape.join() !== grid.shape.join()) {
-      throw new InputError(
-        `initial.${j}`,
-        "is not a field of this grid; make it with Grid.sample or Grid.interpolate.",
-      );
-    }
-  });
-  return { count, tolerance, maxIterations, initial, seed };
+function iterationArrays(size: number, separable: boolean, { method }: Pick<EigenOptions, "method">): number {
+  if (method !== "inverse-iteration") return blockArrays(size, true);
+  return blockArrays(size, false) + (separable ? 0 : PCG_ARRAYS);
 }
 
 async function productStates(H: SplitOperator, space: Workspace, { count, tolerance }: Settings): Promise<Outcome> {
@@ -138,7 +130,13 @@ async function productStates(H: SplitOperator, space: Workspace, { count, tolera
   const scratch = space.field();
   const check = await checkStates(H, space, found, () => scratch, tolerance);
   space.free([scratch]);
-  return { ...found, ...check, iterations: 0, limit: "stagnation" };
+  return {
+    ...found,
+    ...check,
+    iterations: 0,
+    trace: [{ eigenvalues: [...found.values], solves: 0 }],
+    limit: "stagnation",
+  };
 }
 
 /** Gives a state unit norm and its conventional sign or phase. */

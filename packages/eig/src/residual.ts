@@ -22,11 +22,20 @@ export interface Check {
   readonly tolerance: number;
 }
 
+/** Where an iteration stood at one time. */
+export interface EigenStep {
+  /** The estimates of the eigenvalues, ascending. */
+  readonly eigenvalues: readonly number[];
+  /** The solves taken so far. */
+  readonly solves: number;
+}
+
 /** Where a method ended. The states belong to the workspace, and their mean square is near 1. */
 export interface Outcome extends Check {
   readonly values: number[];
   readonly states: readonly Field[];
   readonly iterations: number;
+  readonly trace: readonly EigenStep[];
   /** Why it stopped, in case the residual is above the tolerance. */
   readonly limit: "iterations" | "stagnation";
 }

@@ -7,6 +7,11 @@ import type { Workspace } from "./workspace.js";
 /** The least distance from the shift σ up to the lowest level of A₁, in zero-point energies. */
 const LEAST_CLEARANCE = 0.125;
 
+/** Whether the operator has neither a remainder nor a coupling. */
+export function isSeparable({ remainder, coupling }: SplitOperator): boolean {
+  return remainder === undefined && !coupling;
+}
+
 /** What the separable modes tell about the low levels of H. */
 interface Survey {
   /** The energy in H of the lowest mode, which bounds the lowest level from above. */
@@ -16,7 +21,7 @@ interface Survey {
 }
 
 /**
- * H = A₁ + remainder + coupling as LOBPCG sees it: (H − origin)/unit, with the preconditioner (A₁ − σ)⁻¹.
+ * H = A₁ + remainder + coupling as an iteration sees it: (H − origin)/unit, with the preconditioner (A₁ − σ)⁻¹.
  *
  * Every vector enters as w = (A₁ − σ)⁻¹r, the starting ones too. Its image then follows from A₁w = r + σw, which costs
  * no product and loses no digits to the norm of A₁.
@@ -27,25 +32,30 @@ export class ScaledProblem {
   readonly unit: number;
   /** The energy nearest 0 that the lowest level can have. Counting from it drops a large constant in the potential. */
   readonly origin: number;
-  readonly #H: SplitOperator;
-  readonly #space: Workspace;
+  readonly H: SplitOperator;
+  readonly space: Workspace;
+  /** Whether H is all separable. */
+  readonly exact: boolean;
   readonly #first: number;
+  readonly #flat: boolean;
   /** Positive wherever a wanted state can be: in every well, whether or not A₁ knows of it. */
   readonly #allowed: Expression;
 
-  private constructor(H: SplitOperator, space: Workspace, { first, ceiling }: Survey) {
+  private constructor(H: SplitOperator, space: Workspace, { first, ceiling }: Survey, flat: boolean) {
     const { separable, remainder = 0, coupling, potentialMinimum } = H;
-    this.#H = H;
-    this.#space = space;
+    this.H = H;
+    this.space = space;
+    this.exact = isSeparable(H);
     this.#first = first;
+    this.#flat = flat;
     this.unit = ceiling - potentialMinimum;
     this.origin = Math.min(Math.max(potentialMinimum, 0), first);
     this.potential = coupling ? 0 : mul(remainder, 1 / this.unit);
     this.#allowed = call("max", mul(sub(ceiling, add(separable.potential, remainder)), 1 / this.unit), 0);
   }
 
-  /** Scales H for its lowest `count` levels. */
-  static async of(H: SplitOperator, space: Workspace, count: number): Promise<ScaledProblem> {
+  /** Scales H for its lowest `count` levels. With `flat`, a constant takes the place of the lowest mode as a start. */
+  static async of(H: SplitOperator, space: Workspace, count: number, flat: boolean): Promise<ScaledProblem> {
     const { separable, remainder = 0, potentialMinimum } = H;
     const modes = separable.modes(count);
     const energies: number[] = [];
@@ -57,7 +67,7 @@ export class ScaledProblem {
     const margin = modes[count - 1].value - modes[0].value + separable.zeroPoint;
     const highest = energies.reduce((a, b) => Math.max(a, b), potentialMinimum);
     const ceiling = highest + Math.max(margin / 2, 4 * Number.EPSILON * Math.abs(highest));
-    return new ScaledProblem(H, space, { first: energies[0], ceiling });
+    return new ScaledProblem(H, space, { first: energies[0], ceiling }, flat);
   }
 
   /** The energy of a scaled Ritz value. */
@@ -66,18 +76,23 @@ export class ScaledProblem {
   }
 
   /**
-   * Turns the residual in `w.image` into a search direction, for a state near `energy`. A₁ − σ stands in for H − λ, so σ
-   * lies as far below the lowest level of A₁ as the state has sunk below the lowest mode.
+   * The −σ for which A₁ − σ stands in for H − energy: σ lies as far below the lowest level of A₁ as `energy` lies below
+   * the lowest mode.
    */
+  shiftFor(energy: number): number {
+    return this.#shift(this.#first - energy);
+  }
+
+  /** Turns the residual in `w.image` into a search direction, for a state near `energy`. */
   precondition(w: Pair, energy: number): Unfinished {
-    return this.#solve(w, this.#shift(this.#first - energy));
+    return this.#solve(w, this.shiftFor(energy));
   }
 
   #solve(w: Pair, shift: number): Unfinished {
     const { unit, origin } = this;
-    this.#H.separable.solve(w.image, w.value, { shift, scale: unit });
-    if (!this.#H.coupling) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
-    this.#H.apply(w.value, w.image);
+    this.H.separable.solve(w.image, w.value, { shift, scale: unit });
+    if (!this.H.coupling) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
+    this.H.apply(w.value, w.image);
     return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }
 
@@ -87,11 +102,12 @@ export class ScaledProblem {
    * the noise makes the iteration find every such state.
    */
   async start(w: Pair, index: number, noise: number, random: () => number, given?: Field): Promise<Unfinished> {
-    const { separable, grid } = this.#H;
+    const { separable, grid } = this.H;
     const { value, state } = separable.modes(index + 1)[index];
     // With σ this low the solve only smooths the noise, and does not turn it into the lowest modes.
     const shift = this.#shift(this.unit);
-    let source = mul(((value + shift) / this.unit) * Math.sqrt(this.#space.volume), state);
+    let source = mul(((value + shift) / this.unit) * Math.sqrt(this.space.volume), state);
+    if (this.#flat && index === 0) source = 1;
     if (given) {
       await this.#normalize(given, w.value, `initial.${index}`);
       separable.apply(w.value, w.image);
@@ -99,7 +115,7 @@ export class ScaledProblem {
     }
     const perturbation = mul(this.#allowed, positiveNoise(grid.shape, random));
     // It is 0 only if the precision cannot tell the potential from a constant.
-    const size = Math.sqrt(await this.#space.mean(abs2(perturbation))) || 1;
+    const size = Math.sqrt(await this.space.mean(abs2(perturbation))) || 1;
     // The solve divides by about this.
     const damping = add(1, mul(sub(separable.potential, separable.potentialMinimum), 1 / this.unit));
     grid.assign(w.image, add(source, mul(noise / size, perturbation, damping)));
@@ -110,17 +126,17 @@ export class ScaledProblem {
   refresh({ x, w }: Column): void {
     const [image, value, product] = ["image", "value", "product"].map(variable);
     const scaled = mul(sub(product, mul(this.origin, value)), 1 / this.unit);
-    this.#space.kernel("refresh", () => ({ assign: [[image, scaled]] })).run({ ...x, product: w.image });
+    this.space.kernel("refresh", () => ({ assign: [[image, scaled]] })).run({ ...x, product: w.image });
   }
 
   /** −σ, for σ at least `clearance` below the spectrum of A₁. So A₁ − σ is positive definite for levels of any sign. */
   #shift(clearance: number): number {
-    const { lowest, zeroPoint } = this.#H.separable;
+    const { lowest, zeroPoint } = this.H.separable;
     return Math.max(clearance, LEAST_CLEARANCE * zeroPoint, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
   }
 
   async #normalize(given: Field, target: Field, key: string): Promise<void> {
-    const { grid, volume } = this.#space;
+    const { grid, volume } = this.space;
     await grid.requireFinite(given, key);
     const norm = await grid.norm(given);
     if (norm === 0) throw new InputError(key, "is 0 everywhere; give a field that resembles a state, or leave it out.");

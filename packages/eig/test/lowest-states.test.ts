@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { lowestStates, lowestStatesArrays } from "../src/index.js";
-import { largestGap, orthonormalityError, plane } from "./support.js";
+import { bump, largestGap, orthonormalityError, plane } from "./support.js";
 
-const bump = (height, a, b) => (x, y) => height * Math.exp(-((x - a) ** 2) - (y - b) ** 2);
 const stirred = { rest: bump(8, 1, 0) };
 
 describe("levels agree with dense linear algebra", () => {

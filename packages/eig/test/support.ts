@@ -5,9 +5,18 @@ import { qk } from "@sem/qk";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 
 /** −Δ + trap(x) + trap(y) + rest(x, y) on a square, with the trap as its separable part. */
-export async function plane({ trap = (x) => x * x, rest, half = 5, degree = 5, cells = 3, precision, boundary }) {
+export async function plane({
+  trap = (x) => x * x,
+  rest,
+  half = 5,
+  degree = 5,
+  cells = 3,
+  precision,
+  boundary,
+  backend,
+}) {
   const axis = qk({ range: [-half, half], degree, cells, boundary });
-  const space = grid(await cpuReference(), { x: axis, y: axis }, { precision });
+  const space = grid(backend ?? (await cpuReference()), { x: axis, y: axis }, { precision });
   const profile = axis.nodes.map(trap);
   const part = await separable(space, { potentials: [profile, profile] });
   const H = await splitOperator(part, { remainder: rest && (await space.sample(rest)) });
@@ -23,6 +32,8 @@ function denseLevels(axis, potential, count) {
     .add(Matrix.diag([...nodes].flatMap((x) => [...nodes].map((y) => potential(x, y)))));
   return new EigenvalueDecomposition(matrix, { assumeSymmetric: true }).realEigenvalues.slice(0, count);
 }
+
+export const bump = (height, a, b) => (x, y) => height * Math.exp(-((x - a) ** 2) - (y - b) ** 2);
 
 export const largestGap = (found, expected) => Math.max(...expected.map((value, j) => Math.abs(value - found[j])));
 

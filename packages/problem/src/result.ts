@@ -81,6 +81,8 @@ export interface Result {
   readonly eigenvalues?: readonly number[];
   /** For `eigenstates`: the relative residual of each state. */
   readonly residuals?: readonly number[];
+  /** For `eigenstates` with a `method`: the eigenvalues, and the solves on this grid, at the start and after each iteration. */
+  readonly trace?: readonly { readonly eigenvalues: readonly number[]; readonly solves: number }[];
   /** For `ground-state` and `evolve`: the energy of the final state. */
   readonly energy?: number;
   /** With `energy`: its terms by name, such as `kinetic`, `potential` and `interaction`. They add up to it. */

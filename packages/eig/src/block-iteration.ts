@@ -1,21 +1,20 @@
-import { type Field, type Monitor, PRECISIONS, SemError } from "@sem/core";
+import { type Monitor, PRECISIONS, SemError } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { Block, blockArrays, type Unfinished } from "./block.js";
+import type { Estimate, Method, Settings } from "./method.js";
 import { randomNumbers } from "./noise.js";
 import { Pace } from "./pace.js";
 import { rayleighRitz } from "./rayleigh-ritz.js";
-import { checkStates, DEFAULT_TOLERANCE, LEAST_RESIDUAL, type Outcome, residualScale } from "./residual.js";
-import { ScaledProblem } from "./scaled-problem.js";
+import {
+  checkStates,
+  DEFAULT_TOLERANCE,
+  type EigenStep,
+  LEAST_RESIDUAL,
+  type Outcome,
+  residualScale,
+} from "./residual.js";
+import type { ScaledProblem } from "./scaled-problem.js";
 import type { Workspace } from "./workspace.js";
-
-/** The checked options of a run. */
-export interface Settings {
-  readonly count: number;
-  readonly tolerance?: number;
-  readonly maxIterations: number;
-  readonly initial: readonly Field[];
-  readonly seed: number;
-}
 
 /** The noise on a separable mode. The remainder leaves a residual of this order anyway. */
 const NOISE = 0.2;
@@ -32,14 +31,14 @@ export function blockSize(count: number): number {
 }
 
 /**
- * Knyazev's LOBPCG ("Toward the optimal preconditioned eigensolver"). Each step takes the lowest Ritz pairs in the span
- * of the vectors x, their last moves p and their preconditioned residuals w. A converged vector stays in the span, but
- * adds no p or w.
+ * The loop that the eigensolvers share. Each iteration takes a step of the method, and then the lowest Ritz pairs of the
+ * span. A converged vector stays in the span, but takes no step.
  */
-export class Lobpcg {
+export class BlockIteration {
   readonly #H: SplitOperator;
   readonly #space: Workspace;
   readonly #problem: ScaledProblem;
+  readonly #method: Method;
   readonly #settings: Settings;
   readonly #block: Block;
   readonly #random: () => number;
@@ -50,32 +49,24 @@ export class Lobpcg {
   /** How many of the fields p hold a move. */
   #moves: number = 0;
 
-  private constructor(H: SplitOperator, space: Workspace, problem: ScaledProblem, settings: Settings) {
-    this.#H = H;
-    this.#space = space;
+  constructor(problem: ScaledProblem, method: Method, settings: Settings) {
+    this.#H = problem.H;
+    this.#space = problem.space;
     this.#problem = problem;
+    this.#method = method;
     this.#settings = settings;
-    this.#block = new Block(space, problem.potential);
+    this.#block = new Block(problem.space, problem.potential, method.keepsMoves);
     this.#random = randomNumbers(settings.seed);
-    this.#epsilon = PRECISIONS[space.grid.precision].epsilon;
+    this.#epsilon = PRECISIONS[problem.space.grid.precision].epsilon;
   }
 
   /** Iterates from a block of `size` columns until the true residuals are within the tolerance, or cannot get there. */
-  static async run(
-    H: SplitOperator,
-    space: Workspace,
-    size: number,
-    settings: Settings,
-    monitor: Monitor,
-  ): Promise<Outcome> {
-    const problem = await ScaledProblem.of(H, space, settings.count);
-    return new Lobpcg(H, space, problem, settings).#iterate(size, monitor);
-  }
-
-  async #iterate(size: number, monitor: Monitor): Promise<Outcome> {
+  async run(size: number, monitor: Monitor): Promise<Outcome> {
     const { precision } = this.#space.grid;
     const { count, maxIterations, tolerance = DEFAULT_TOLERANCE[precision] } = this.#settings;
     const pace = new Pace();
+    const trace: EigenStep[] = [];
+    const solvesBefore = this.#H.separable.solves;
     let target = Math.max(tolerance, LEAST_RESIDUAL[precision]);
     let lastMiss = Infinity;
     // Fields of the caller's are probably good, so they get no more noise than the iteration needs to notice.
@@ -90,11 +81,12 @@ export class Lobpcg {
         heights.reduce((sum, height) => sum + height),
         rounding,
       );
+      trace.push({ eigenvalues: values, solves: this.#H.separable.solves - solvesBefore });
       monitor.record(tracked, tolerance);
       const spent = iterations >= maxIterations;
       if (tracked <= target || spent || pace.stagnant || !Number.isFinite(tracked)) {
         const { columns } = this.#block;
-        const found = { values, states: columns.slice(0, count).map(({ x }) => x.value) };
+        const found = { values: [...values], states: columns.slice(0, count).map(({ x }) => x.value) };
         const check = await checkStates(
           this.#H,
           this.#space,
@@ -104,13 +96,13 @@ export class Lobpcg {
         );
         const hopeless = !(check.residual < 0.7 * lastMiss);
         if (check.residual <= check.tolerance || spent || hopeless) {
-          return { ...found, ...check, iterations, limit: spent ? "iterations" : "stagnation" };
+          return { ...found, ...check, iterations, trace, limit: spent ? "iterations" : "stagnation" };
         }
         lastMiss = check.residual;
         target = Math.max(target / 2, check.residual / 1e4, LEAST_RESIDUAL[precision]);
         await this.#restart();
         pace.reset();
-      } else if (pace.slow && (await this.#addGuards())) pace.reset();
+      } else if (pace.slow && (this.#method.hasten?.(this.#estimate(0)) || (await this.#addGuards()))) pace.reset();
       await this.#step(target);
     }
   }
@@ -118,15 +110,25 @@ export class Lobpcg {
   /** One iteration on the columns whose residual is above `target`. */
   async #step(target: number): Promise<void> {
     const active = [...this.#residuals.keys()].filter((j) => this.#residuals[j] > target);
-    const fresh = active.map((j) => this.#problem.precondition(this.#block.columns[j].w, this.#values[j]));
-    await this.#improve(fresh, active);
+    const fresh = await this.#method.step(
+      active.map((j) => this.#estimate(j)),
+      this.#estimate(0),
+    );
+    await this.#improve(fresh, this.#method.keepsMoves ? active : []);
+    // A shift very near a level can turn several vectors into one.
+    await this.#fill(this.#block.columns.length);
+  }
+
+  #estimate(j: number): Estimate {
+    const value = this.#values[j];
+    return { column: this.#block.columns[j], value, error: this.#residuals[j] * residualScale(this.#H, value) };
   }
 
   /** Takes the Ritz pairs of the vectors x, the moves p and `fresh`, and keeps the moves of the vectors `moving`. */
   async #improve(fresh: readonly Unfinished[], moving: readonly number[] = []): Promise<void> {
-    const { columns } = this.#block;
+    const { columns, moves } = this.#block;
     const leading = this.#values.length;
-    const known = [...columns.slice(0, leading).map(({ x }) => x), ...columns.slice(0, this.#moves).map(({ p }) => p)];
+    const known = [...columns.slice(0, leading).map(({ x }) => x), ...moves.slice(0, this.#moves)];
     const projection = await this.#block.project(known, fresh);
     if (![...projection.gram, ...projection.energy].every((row) => row.every(Number.isFinite))) {
       if (leading < this.#settings.count) throw this.#overflow();
@@ -176,7 +178,8 @@ export class Lobpcg {
     const height = Math.max(last - this.#H.potentialMinimum, 0) + this.#H.separable.zeroPoint;
     if (this.#values[size - 1] - last > CLUSTER * height) return false;
     let larger = Math.min(2 * size - count + 1, count + Math.max(count, MOST_GUARDS), this.#space.grid.size);
-    while (larger > size && !this.#space.hasRoom(blockArrays(larger) - blockArrays(size))) larger--;
+    const arrays = (columns: number): number => blockArrays(columns, this.#method.keepsMoves);
+    while (larger > size && !this.#space.hasRoom(arrays(larger) - arrays(size))) larger--;
     if (larger > size) await this.#fill(larger);
     return larger > size;
   }

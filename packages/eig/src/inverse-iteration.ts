@@ -1,0 +1,171 @@
+import { add, call, type Field, InputError, mul, PRECISIONS, Resource, sub, variable } from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
+import { type KrylovSolver, preparePcg } from "@sem/pcg";
+import type { Unfinished } from "./block.js";
+import type { Estimate, Method } from "./method.js";
+import { LEAST_RESIDUAL } from "./residual.js";
+import type { ScaledProblem } from "./scaled-problem.js";
+import type { Workspace } from "./workspace.js";
+
+/** Options of shifted inverse iteration. */
+export interface InverseOptions {
+  /**
+   * The σ of (H − σ)⁻¹, which must lie below the lowest level. The default is a tenth of the zero-point energy below a
+   * lower bound of that level, and moves up if the iteration is slow.
+   */
+  readonly shift?: number;
+  /** The relative residual of each PCG solve. With or without it, a solve gains at least one digit on its warm start. */
+  readonly tolerance?: number;
+}
+
+/** How far the default shift stays below the lowest level, in zero-point energies: σ = 0.9 λ_min if min V = 0. */
+const MARGIN = 0.1;
+/** Every PCG solve reduces the residual of its warm start by at least this factor. */
+const REDUCTION = 0.1;
+/** A solve that is cut short still lowers the energy. */
+const MOST_PCG_ITERATIONS = 500;
+/** The work arrays of PCG, if H has no coupling. */
+export const PCG_ARRAYS = 4;
+
+/**
+ * x ← (λ − σ)(H − σ)⁻¹x, as in Liu and Zhang, section 4.1 and 5.3.1. It is computed as x − d with (H − σ)d = Hx − λx.
+ * Starting PCG from d = 0 is their warm start, and rounding is then relative to d rather than to x.
+ *
+ * If σ lies above the lowest level, PCG cannot remove that level from a residual without finding H − σ indefinite. So
+ * the iteration cannot settle on the level nearest σ unnoticed.
+ */
+export class InverseIteration extends Resource implements Method {
+  readonly keepsMoves: boolean = false;
+  readonly #H: SplitOperator;
+  readonly #space: Workspace;
+  readonly #problem: ScaledProblem;
+  readonly #options: InverseOptions;
+  readonly #signal?: AbortSignal;
+  #shift: number;
+  /** The shift to go back to if a raised one proves too high. */
+  #fallback: number;
+  /** PCG for the present shift. */
+  #solver?: KrylovSolver;
+
+  private constructor(problem: ScaledProblem, shift: number, options: InverseOptions, signal?: AbortSignal) {
+    super();
+    this.#H = problem.H;
+    this.#space = problem.space;
+    this.#problem = problem;
+    this.#options = options;
+    this.#signal = signal;
+    this.#shift = this.#fallback = shift;
+    this.own({ dispose: () => this.#solver?.dispose() });
+  }
+
+  /** Chooses the shift, unless the options give it. */
+  static async of(problem: ScaledProblem, options: InverseOptions, signal?: AbortSignal): Promise<InverseIteration> {
+    const { grid, separable, remainder, potentialMinimum } = problem.H;
+    if (options.shift !== undefined) return new InverseIteration(problem, options.shift, options, signal);
+    const depth = remainder === undefined ? 0 : (await grid.compute({ maxima: { d: call("neg", remainder) } })).d;
+    const bound = Math.max(separable.lowest - depth, potentialMinimum);
+    return new InverseIteration(problem, bound - margin(problem.H, bound), options, signal);
+  }
+
+  async step(active: readonly Estimate[], lowest: Estimate): Promise<readonly Unfinished[]> {
+    const { unit, origin } = this.#problem;
+    const direct = this.#problem.exact;
+    const [value, image, d, product, keep, shift] = ["value", "image", "d", "product", "keep", "shift"].map(variable);
+    const correct = this.#space.kernel("correct", () => ({
+      assign: [
+        [value, sub(value, d)],
+        [image, sub(image, add(mul(keep, product), mul(shift, d)))],
+      ],
+    }));
+    for (const estimate of active) {
+      const { x, w } = estimate.column;
+      while (!(await this.#solve(estimate, lowest.value))) this.#retreat(lowest.value);
+      // After a direct solve the residual is (H − σ)d, which gives Hd with no product.
+      if (!direct) this.#H.apply(w.value, w.image);
+      const terms = direct
+        ? { keep: 1, shift: (this.#shift - origin) / unit }
+        : { keep: 1 / unit, shift: -origin / unit };
+      correct.run({ ...x, d: w.value, product: w.image, ...terms });
+    }
+    return [];
+  }
+
+  /** Raises a default shift to just below the level that the lowest vector is near, if that halves its distance. */
+  hasten({ value, error }: Estimate): boolean {
+    const distance = Math.max(2 * error, margin(this.#H, value));
+    if (this.#options.shift !== undefined || !(2 * distance < value - this.#shift)) return false;
+    this.#moveTo(value - distance);
+    return true;
+  }
+
+  /** Puts d in `w.value`. Tells whether σ is below the lowest level, as far as the solve shows. */
+  async #solve({ column: { w }, value, error }: Estimate, lowest: number): Promise<boolean> {
+    const { separable, grid } = this.#H;
+    if (this.#problem.exact) {
+      if (this.#shift >= separable.lowest - rounding(this.#H, separable.lowest)) return false;
+      separable.solve(w.image, w.value, { shift: -this.#shift, scale: this.#problem.unit });
+      return true;
+    }
+    if (this.#shift >= lowest) return false;
+    // The tolerance is relative to the right-hand side (λ − σ)x of the uncorrected form.
+    const wanted = ((this.#options.tolerance ?? Infinity) * (value - this.#shift)) / error;
+    const tolerance = Math.max(Math.min(wanted, REDUCTION), LEAST_RESIDUAL[grid.precision]);
+    this.#solver ??= this.#prepare();
+    const options = { tolerance, maxIterations: MOST_PCG_ITERATIONS, signal: this.#signal };
+    return (await this.#solver.solve(w.image, w.value, options)).failure !== "indefinite";
+  }
+
+  /** PCG for (H − σ)/unit. */
+  #prepare(): KrylovSolver {
+    const H = this.#H;
+    const { grid, separable, remainder = 0, coupling } = H;
+    const { unit } = this.#problem;
+    const sigma = this.#shift;
+    const shift = this.#problem.shiftFor(sigma);
+    const [from, to] = [variable("input"), variable("output")];
+    const finish = this.#space.kernel("shifted", () => ({
+      assign: [[to, mul(sub(to, mul(variable("sigma"), from)), 1 / unit)]],
+    }));
+    const apply = (input: Field, output: Field): void => {
+      H.apply(input, output);
+      finish.run({ input, output, sigma });
+    };
+    const preconditioner = {
+      solve: (input: Field, output: Field): void => separable.solve(input, output, { shift, scale: unit }),
+      remainder: coupling ? undefined : mul(sub(remainder, sigma + shift), 1 / unit),
+    };
+    return preparePcg({ grid, apply }, { preconditioner, complex: this.#space.complex });
+  }
+
+  /** Lowers a shift that proved too high. A coupling can put levels below the bound that the default comes from. */
+  #retreat(lowest: number): void {
+    const shift = this.#shift;
+    if (this.#options.shift !== undefined || !Number.isFinite(shift)) {
+      const level = this.#problem.exact ? `, ${this.#H.separable.lowest}` : "";
+      throw new InputError(
+        "inverse.shift",
+        `is ${shift}, not below the lowest level${level}; lower it, or leave it out.`,
+      );
+    }
+    if (shift === this.#fallback) {
+      this.#fallback = Math.min(shift, lowest) - Math.max(Math.abs(lowest - shift), margin(this.#H, shift));
+    }
+    this.#moveTo(this.#fallback);
+  }
+
+  #moveTo(shift: number): void {
+    this.#shift = shift;
+    this.#solver?.dispose();
+    this.#solver = undefined;
+  }
+}
+
+/** The distance that a default shift keeps from `level`. */
+function margin(H: SplitOperator, level: number): number {
+  return Math.max(MARGIN * H.separable.zeroPoint, 2 * rounding(H, level));
+}
+
+/** A shift within this distance of `level` cannot be told from it. */
+function rounding({ grid, separable }: SplitOperator, level: number): number {
+  return 64 * (PRECISIONS[grid.precision].epsilon * separable.zeroPoint + Number.EPSILON * Math.abs(level));
+}

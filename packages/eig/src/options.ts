@@ -1,0 +1,71 @@
+import { type Field, type Grid, InputError, requireInteger, type SolverOptions } from "@sem/core";
+import type { InverseOptions } from "./inverse-iteration.js";
+import type { Settings } from "./method.js";
+
+/** The name of an eigensolver. */
+export type EigenMethod = "lobpcg" | "inverse-iteration";
+
+/** Options of {@link lowestStates}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
+export interface EigenOptions extends SolverOptions {
+  /** How many states, counted with multiplicity (1). */
+  readonly count?: number;
+  /** The iteration to run. Without it a separable H takes none, and any other takes LOBPCG. */
+  readonly method?: EigenMethod;
+  /** Options of the method `inverse-iteration`. */
+  readonly inverse?: InverseOptions;
+  /** Fields to start from, in any normalization. They are left as they are. */
+  readonly initial?: readonly Field[];
+  /** The grid of `initial`, if it is not that of H: usually a coarser one. They are interpolated from it. */
+  readonly initialGrid?: Grid;
+  /** Chooses the noise on the starting vectors (0). The same seed gives the same run. */
+  readonly seed?: number;
+}
+
+const DEFAULT_MAX_ITERATIONS = 1000;
+
+/** Checks the options for an operator on `grid`, and fills in the defaults. */
+export function checkedSettings(grid: Grid, options: EigenOptions): Settings {
+  const { count = 1, tolerance, maxIterations = DEFAULT_MAX_ITERATIONS, initial = [], seed = 0 } = options;
+  requireInteger("count", count, 1);
+  requireInteger("seed", seed, 0);
+  if (count > grid.size) {
+    throw new InputError("count", `is ${count}, but the grid has ${grid.size} unknowns; ask for fewer, or refine it.`);
+  }
+  checkInitial(grid, initial, options.initialGrid);
+  return { count, tolerance, maxIterations, initial, seed };
+}
+
+/** Checks the choice of a method. */
+export function checkMethod({ method, inverse }: Pick<EigenOptions, "method" | "inverse">): void {
+  if (method !== undefined && method !== "lobpcg" && method !== "inverse-iteration") {
+    throw new InputError("method", `is ${method}; use "lobpcg" or "inverse-iteration".`);
+  }
+  if (inverse === undefined) return;
+  if (method !== "inverse-iteration") {
+    throw new InputError("inverse", "belongs to the method inverse-iteration; name that method, or leave it out.");
+  }
+  if (typeof inverse !== "object" || !inverse)
+    throw new InputError("inverse", `is ${inverse}; give { shift, tolerance }.`);
+  const { shift = 0, tolerance } = inverse;
+  if (!Number.isFinite(shift)) throw new InputError("inverse.shift", `is ${shift}; use a finite number.`);
+  if (tolerance !== undefined && !(tolerance > 0 && tolerance < 1)) {
+    throw new InputError("inverse.tolerance", `is ${tolerance}; use a number between 0 and 1, such as 1e-9.`);
+  }
+}
+
+function checkInitial(grid: Grid, initial: readonly Field[], from: Grid = grid): void {
+  if (from?.backend !== grid.backend || from.precision !== grid.precision || `${from.names}` !== `${grid.names}`) {
+    const axes = grid.names.join(", ");
+    throw new InputError(
+      "initialGrid",
+      `does not fit H; give a grid with its backend, its precision and the axes ${axes}.`,
+    );
+  }
+  if (!Array.isArray(initial)) throw new InputError("initial", "is not a list; give a list of fields.");
+  initial.forEach((field: Field, j) => {
+    if (field?.kind !== "field" || field.backend !== grid.backend || field.shape.join() !== from.shape.join()) {
+      const where = from === grid ? "this grid" : "initialGrid";
+      throw new InputError(`initial.${j}`, `is not a field of ${where}; give the grid that it is on as initialGrid.`);
+    }
+  });
+}
