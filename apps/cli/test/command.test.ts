@@ -20,6 +20,8 @@ describe.concurrent("examples", () => {
     "double-well": (expect, { eigenvalues }) =>
       expect(eigenvalues).toEqual(near(expect, [2.1678729862, 2.1954716552, 5.5173722138, 6.2501899924], 9)),
     hermite: (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [1.5, 2.5, 3.5, 3.5], 9)),
+    // Twice the E of Liu and Zhang, Table 3, as it is on 99³ unknowns.
+    condensate: (expect, { energy }) => expect(energy).toBeCloseTo(41.3649195456, 8),
     "two-electrons": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [-2.2382578], 7)),
     "wave-packet": (expect, { time, norm, energy, series }) => {
       expect([time, norm, energy]).toEqual(near(expect, [Math.PI, 1, 6.75], 7));

@@ -100,6 +100,15 @@ describe("evolve", () => {
     expect(Object.keys(result.energies)).toEqual(["kinetic", "potential", "interaction"]);
   });
 
+  test("turns a condensate's ground state at its chemical potential", async () => {
+    // This potential makes the oscillator's ground state that of the condensate, with the chemical potential 1/2.
+    const file = { ...swing, potential: "x^2/2 - exp(-x^2)/sqrt(pi)", interaction: 1, initial: "ground-state" };
+    for (const exact of ["stationary", "pi^(-1/4)*exp(-x^2/2 - i*t/2)"]) {
+      const result = await resultOf({ ...file, exact, time: { end: 1, step: 0.02 } });
+      expect(result).toMatchObject({ converged: true, error: { l2: near(0, 7) } });
+    }
+  });
+
   test("records samples at the ends of steps, which stay as they are", async () => {
     const file = { ...split, observables: { x: "x" }, time: { end: 1, step: 0.1, scheme: "yoshida" } };
     const [plain, sampled] = [await resultOf(file), await resultOf({ ...file, time: { ...file.time, samples: 3 } })];
