@@ -73,6 +73,8 @@ const MULTIPLIERS = {
 export class Separable extends Resource implements Operator {
   /** The grid whose fields it acts on. */
   readonly grid: Grid;
+  /** κ, for each axis. */
+  readonly kinetic: readonly number[];
   /** For each axis, κM⁻¹S + diag Vₖ. */
   readonly axisMatrices: readonly Matrix[];
   /** Σₖ Vₖ. */
@@ -94,6 +96,7 @@ export class Separable extends Resource implements Operator {
     super();
     this.grid = grid;
     this.#operators = operators;
+    this.kinetic = operators.map(({ kinetic }) => kinetic);
     this.axisMatrices = operators.map((operator) => operator.matrix());
     this.potential = add(...operators.map(({ potential }, k) => along(k, potential)));
     this.potentialMinimum = operators.reduce((sum, { floor }) => sum + floor, 0);
@@ -265,7 +268,9 @@ export class Separable extends Resource implements Operator {
 
 /** The operator Σₖ (−κₖ ∂ₖ² + Vₖ) on a grid. */
 export async function separable(grid: Grid, options: SeparableOptions = {}): Promise<Separable> {
-  const { kinetic = 1, potentials = [] } = options;
+  const { kinetic = 1, potentials = [], ...rest } = options;
+  const [unknown] = Object.keys(rest);
+  if (unknown) throw new InputError(unknown, "is not an option; use kinetic and potentials.");
   const count = grid.axes.length;
   if (typeof kinetic !== "number" && kinetic?.length !== count) {
     throw new InputError("kinetic", `does not fit the axes; give one number, or a list of ${count}.`);

@@ -1,5 +1,6 @@
 import { type Convergence, call, type Expression, type Field, InputError, mul, type SolverOptions } from "@sem/core";
 import { lowestStates } from "@sem/eig";
+import { groundState } from "@sem/gpe";
 import type { Hamiltonian } from "@sem/schrodinger";
 import type { Context } from "../tasks/task.js";
 
@@ -18,7 +19,10 @@ export async function groundStart(
   iteration: SolverOptions,
   { scope, control }: Context,
 ): Promise<Start> {
-  if (interaction !== 0) throw new InputError("initial", "is ground-state, which needs interaction 0; give a formula.");
+  if (interaction !== 0) {
+    const gas = scope.own(await groundState(H, { interaction, ...iteration, ...control }));
+    return { values: gas.state, ground: { ...gas, level: gas.chemicalPotential } };
+  }
   const found = scope.own(await lowestStates(H, { ...iteration, ...control }));
   return { values: found.states[0], ground: { ...found, level: found.values[0] } };
 }
