@@ -1,5 +1,6 @@
 import { type Field, scoped } from "@sem/core";
 import { lowestStatesArrays } from "@sem/eig";
+import { groundStateArrays } from "@sem/gpe";
 import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
 import { type Evolution, evolve } from "@sem/splitting";
 import { driftWarning, EnergyMeter, type Measures } from "../evolution/meter.js";
@@ -21,8 +22,10 @@ export const evolveTask: Task<typeof EVOLVE_KEYS> = {
     const plan = planEvolution(file, setting);
     const ranges = Object.fromEntries([...setting.axes].map(([name, { range }]) => [name, range]));
     const separable = isSeparableFormula(plan.operator.potential, ranges);
-    const arrays =
-      plan.initial === undefined ? Math.max(lowestStatesArrays({ separable }), STEPPING_ARRAYS + 1) : STEPPING_ARRAYS;
+    const { interaction } = plan.terms;
+    const search =
+      interaction === 0 ? lowestStatesArrays({ separable }) : groundStateArrays({ interaction, separable });
+    const arrays = plan.initial === undefined ? Math.max(search, STEPPING_ARRAYS + 1) : STEPPING_ARRAYS;
     return { arrays: arrays + (separable ? 0 : 1), run: (context) => run(plan, context) };
   },
 };
