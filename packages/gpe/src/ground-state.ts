@@ -115,8 +115,9 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
       monitor,
       onStep: ({ energy }) => course.push({ energy: state.absolute(energy), solves: solves() }),
     });
-    const reason = (await collapseReason(state)) ?? (end.failure && explain(end, grid.precision, flow.step));
     const potential = await state.mean(mul(state.potential, abs2(psi)));
+    const collapse = await collapseReason(state, end.energy - potential);
+    const reason = collapse ?? (end.failure && explain(end, grid.precision, flow.step));
     const repulsion = (state.g * end.quartic) / 2;
     const energies = {
       kinetic: (end.energy - potential - repulsion) * state.unit,
