@@ -16,8 +16,6 @@ import {
 import type { ScaledProblem } from "./scaled-problem.js";
 import type { Workspace } from "./workspace.js";
 
-/** The noise on a separable mode. The remainder leaves a residual of this order anyway. */
-const NOISE = 0.2;
 /** Levels closer than this share of their height above the potential slow each other down. */
 const CLUSTER = 0.05;
 /** A block grows by at most this many guard vectors, or by as many as it has wanted ones. */
@@ -70,7 +68,7 @@ export class BlockIteration {
     let target = Math.max(tolerance, LEAST_RESIDUAL[precision]);
     let lastMiss = Infinity;
     // Fields of the caller's are probably good, so they get no more noise than the iteration needs to notice.
-    await this.#fill(size, Math.min(NOISE, 10 * Math.sqrt(tolerance)));
+    await this.#fill(size, 10 * Math.sqrt(tolerance));
     for (let iterations = 0; ; iterations++) {
       const values = this.#values.slice(0, count);
       const tracked = this.#residuals.slice(0, count).reduce((a, b) => Math.max(a, b));
@@ -143,18 +141,21 @@ export class BlockIteration {
   }
 
   /** Grows the block to `size` vectors, from the caller's fields if they are given their noise, then from modes. */
-  async #fill(size: number, initialNoise?: number): Promise<void> {
+  async #fill(size: number, noise?: number): Promise<void> {
     const { grid } = this.#space;
+    const { initial } = this.#settings;
     this.#block.grow(size);
+    // The first vector is not written until every start has been made.
+    const cover = this.#block.columns[0].x.value;
+    if (noise) await this.#problem.cover(initial, cover);
     for (let draw = 0; this.#values.length < size; draw++) {
       if (draw === MOST_DRAWS) throw this.#overflow();
       const fresh: Unfinished[] = [];
       for (let j = this.#values.length; j < size; j++) {
-        const given = draw === 0 && initialNoise ? this.#settings.initial[j] : undefined;
-        const noise = given && initialNoise ? initialNoise : NOISE;
+        const given = draw === 0 && noise && initial[j] ? { field: initial[j], noise, cover } : undefined;
         // Later draws go through other modes, as the vectors so far may span these.
         const index = (j + draw * (size - this.#values.length)) % grid.size;
-        fresh.push(await this.#problem.start(this.#block.columns[j].w, index, noise, this.#random, given));
+        fresh.push(await this.#problem.start(this.#block.columns[j].w, index, this.#random, given));
       }
       await this.#improve(fresh);
     }

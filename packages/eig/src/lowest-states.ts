@@ -94,7 +94,7 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
       const steps =
         method === "inverse-iteration"
           ? scope.own(await InverseIteration.of(problem, options.inverse ?? {}, options.signal))
-          : lobpcg(problem);
+          : await lobpcg(problem);
       outcome = await new BlockIteration(problem, steps, { ...settings, initial: start }).run(size, monitor);
     }
 

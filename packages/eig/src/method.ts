@@ -1,4 +1,5 @@
 import type { Field } from "@sem/core";
+import { barrierDamping } from "./barrier.js";
 import type { Column, Unfinished } from "./block.js";
 import type { ScaledProblem } from "./scaled-problem.js";
 
@@ -34,9 +35,10 @@ export interface Method {
  * Knyazev's LOBPCG ("Toward the optimal preconditioned eigensolver"): the span is that of the vectors x, their last
  * moves p and their preconditioned residuals w.
  */
-export function lobpcg(problem: ScaledProblem): Method {
+export async function lobpcg(problem: ScaledProblem): Promise<Method> {
+  const damping = await barrierDamping(problem.H);
   return {
     keepsMoves: true,
-    step: async (active) => active.map(({ column, value }) => problem.precondition(column.w, value)),
+    step: async (active) => active.map(({ column, value }) => problem.precondition(column.w, value, damping)),
   };
 }

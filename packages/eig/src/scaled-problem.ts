@@ -1,4 +1,4 @@
-import { abs2, add, call, type Expression, type Field, InputError, mul, sub, variable } from "@sem/core";
+import { abs2, add, call, div, type Expression, type Field, InputError, mul, sub, variable } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import type { Column, Pair, Unfinished } from "./block.js";
 import { positiveNoise } from "./noise.js";
@@ -10,6 +10,20 @@ const LEAST_CLEARANCE = 0.125;
 /** Whether the operator has neither a remainder nor a coupling. */
 export function isSeparable({ remainder, coupling }: SplitOperator): boolean {
   return remainder === undefined && !coupling;
+}
+
+/** The noise on a separable mode. The remainder leaves a residual of this order anyway. */
+const NOISE = 0.2;
+/** Fields of the caller's are absent where their density is below this share of its mean over the box. */
+const ABSENT = 1e-3;
+
+/** A start of the caller's. */
+export interface Given {
+  readonly field: Field;
+  /** The relative noise where any of the caller's fields is present. */
+  readonly noise: number;
+  /** The sum of the densities of those fields, from `cover`. */
+  readonly cover: Field;
 }
 
 /** What the separable modes tell about the low levels of H. */
@@ -24,7 +38,7 @@ interface Survey {
  * H = A₁ + remainder + coupling as an iteration sees it: (H − origin)/unit, with the preconditioner (A₁ − σ)⁻¹.
  *
  * Every vector enters as w = (A₁ − σ)⁻¹r, the starting ones too. Its image then follows from A₁w = r + σw, which costs
- * no product and loses no digits to the norm of A₁.
+ * no product and loses no digits to the norm of A₁. Only a coupling or a damped barrier takes the product.
  */
 export class ScaledProblem {
   /** The pointwise part of an image that `precondition` leaves unfinished. */
@@ -83,9 +97,18 @@ export class ScaledProblem {
     return this.#shift(this.#first - energy);
   }
 
-  /** Turns the residual in `w.image` into a search direction, for a state near `energy`. */
-  precondition(w: Pair, energy: number): Unfinished {
-    return this.#solve(w, this.shiftFor(energy));
+  /** Turns the residual in `w.image` into a search direction, for a state near `energy`. `damping` acts on both sides. */
+  precondition(w: Pair, energy: number, damping?: Expression): Unfinished {
+    const shift = this.shiftFor(energy);
+    if (damping === undefined) return this.#solve(w, shift);
+    const { H, unit, origin } = this;
+    const [from, to] = [variable("from"), variable("to")];
+    const damp = this.space.kernel("damp", () => ({ assign: [[to, mul(from, damping)]] }));
+    damp.run({ from: w.image, to: w.value });
+    H.separable.solve(w.value, w.image, { shift, scale: unit });
+    damp.run({ from: w.image, to: w.value });
+    (H.coupling ? H : H.separable).apply(w.value, w.image);
+    return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }
 
   #solve(w: Pair, shift: number): Unfinished {
@@ -97,11 +120,12 @@ export class ScaledProblem {
   }
 
   /**
-   * Makes `w` a starting vector: a field of the caller's, or else separable mode number `index`, plus noise of about the
-   * relative size `noise`. A residual cannot fall below the tolerance while the vector holds a share of a lower state, so
-   * the noise makes the iteration find every such state.
+   * Makes `w` a starting vector: a field of the caller's, or else separable mode number `index`, plus noise.
+   * A residual cannot fall below the tolerance while the vector holds a share of a lower state, so
+   * the noise makes the iteration find every such state. A well that the caller's fields leave empty gets the full
+   * noise: its level may lie just below theirs, and a small share of it would not show in the residual.
    */
-  async start(w: Pair, index: number, noise: number, random: () => number, given?: Field): Promise<Unfinished> {
+  async start(w: Pair, index: number, random: () => number, given?: Given): Promise<Unfinished> {
     const { separable, grid } = this.H;
     const { value, state } = separable.modes(index + 1)[index];
     // With σ this low the solve only smooths the noise, and does not turn it into the lowest modes.
@@ -109,7 +133,7 @@ export class ScaledProblem {
     let source = mul(((value + shift) / this.unit) * Math.sqrt(this.space.volume), state);
     if (this.#flat && index === 0) source = 1;
     if (given) {
-      await this.#normalize(given, w.value, `initial.${index}`);
+      grid.assign(w.value, await this.#normalized(given.field, index));
       separable.apply(w.value, w.image);
       source = mul(add(w.image, mul(shift, w.value)), 1 / this.unit);
     }
@@ -118,8 +142,17 @@ export class ScaledProblem {
     const size = Math.sqrt(await this.space.mean(abs2(perturbation))) || 1;
     // The solve divides by about this.
     const damping = add(1, mul(sub(separable.potential, separable.potentialMinimum), 1 / this.unit));
-    grid.assign(w.image, add(source, mul(noise / size, perturbation, damping)));
+    const absence = given && div(ABSENT, add(ABSENT, call("real", given.cover)));
+    const noise = absence ? add(Math.min(given.noise, NOISE), mul(NOISE, absence, absence)) : NOISE;
+    grid.assign(w.image, add(source, mul(noise, 1 / size, perturbation, damping)));
     return this.#solve(w, shift);
+  }
+
+  /** Sets `target` to the sum of the densities of the caller's fields, each of mean 1. */
+  async cover(initial: readonly Field[], target: Field): Promise<void> {
+    for (const [j, field] of initial.entries()) {
+      this.space.grid.assign(target, add(j > 0 ? target : 0, abs2(await this.#normalized(field, j))));
+    }
   }
 
   /** Replaces the image of x, which recurrences have worn, by the true Hx that is in `w.image`. */
@@ -135,11 +168,12 @@ export class ScaledProblem {
     return Math.max(clearance, LEAST_CLEARANCE * zeroPoint, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
   }
 
-  async #normalize(given: Field, target: Field, key: string): Promise<void> {
+  async #normalized(given: Field, index: number): Promise<Expression> {
+    const key = `initial.${index}`;
     const { grid, volume } = this.space;
     await grid.requireFinite(given, key);
     const norm = await grid.norm(given);
     if (norm === 0) throw new InputError(key, "is 0 everywhere; give a field that resembles a state, or leave it out.");
-    grid.assign(target, mul(given, Math.sqrt(volume) / norm));
+    return mul(given, Math.sqrt(volume) / norm);
   }
 }

@@ -46,6 +46,17 @@ describe("levels agree with dense linear algebra", () => {
   });
 });
 
+test.each([
+  ["f64", 1e-10],
+  ["f32", 2e-5],
+])("a spike on the diagonal is damped in the preconditioner, in %s", async (precision, error) => {
+  const { H, levels } = await plane({ rest: (x, y) => 1 / Math.hypot(x - y, 1e-3), precision });
+  const found = await lowestStates(H, { count: 2 });
+  expect(found.converged).toBe(true);
+  expect(largestGap(found.values, levels(2))).toBeLessThan(error);
+  expect(found.iterations).toBeLessThan(70);
+});
+
 test("a separable operator takes no iteration", async () => {
   const { space, H } = await plane({ half: 8, degree: 14, cells: 4 });
   const found = await lowestStates(H, { count: 6 });

@@ -6,8 +6,8 @@ import { bump, largestGap, plane } from "./support.js";
 async function twoGrids(rest, options, degrees) {
   const coarse = await plane({ rest, degree: degrees[0], cells: 2 });
   const fine = await plane({ rest, degree: degrees[1], cells: 2, backend: coarse.space.backend });
-  const { states } = await lowestStates(coarse.H, options);
-  return { ...fine, start: { ...options, initial: states, initialGrid: coarse.space } };
+  const { states, values } = await lowestStates(coarse.H, options);
+  return { ...fine, coarseValues: values, start: { ...options, initial: states, initialGrid: coarse.space } };
 }
 
 describe.each(["lobpcg", "inverse-iteration"])("%s from a coarse grid", (method) => {
@@ -21,12 +21,23 @@ describe.each(["lobpcg", "inverse-iteration"])("%s from a coarse grid", (method)
     expect(space.backend.freeMemory).toBe(free);
   });
 
+  test("leaves a well for another whose level is lower in the eighth digit", async () => {
+    const wells = (tilt) => (x, y) => bump(-200 - tilt, 3, 3)(x, y) + bump(-200, -3, -3)(x, y);
+    const problem = { trap: () => 0, degree: 4, cells: 4 };
+    const before = await plane({ ...problem, rest: wells(-1) });
+    const { H, levels } = await plane({ ...problem, rest: wells(1e-5), backend: before.space.backend });
+    const { states } = await lowestStates(before.H);
+    const found = await lowestStates(H, { method, initial: states, initialGrid: before.space });
+    expect(found.converged).toBe(true);
+    expect(largestGap(found.values, levels(1))).toBeLessThan(1e-9);
+  });
+
   test.each([1, 3])("finds a well that lies between the coarse nodes, among %i states", async (count) => {
     const well = (x, y) => -80 * Math.exp(-8 * ((x - 3.67) ** 2 + (y - 3.67) ** 2));
-    const { H, levels, start } = await twoGrids(well, { method, count }, [4, 6]);
+    const { H, levels, start, coarseValues } = await twoGrids(well, { method, count }, [4, 6]);
     const found = await lowestStates(H, start);
     expect(levels(1)[0]).toBeLessThan(0);
-    expect(found.trace[0].eigenvalues[0]).toBeGreaterThan(1);
+    expect(coarseValues[0]).toBeGreaterThan(1);
     expect(found.converged).toBe(true);
     expect(largestGap(found.values, levels(count))).toBeLessThan(1e-10);
   });

@@ -51,14 +51,17 @@ export const eigenstatesTask: Task<typeof KEYS> = {
     const arrays = operator.arrays + lowestStatesArrays({ count, separable: operator.separable, method, inverse });
     const asked = planCoarse(file, setting);
     const coarse = operator.separable && !method ? [] : asked;
+    // One more state than is wanted lets the next grid reorder a close pair that `count` cuts.
+    const starts = count > 1 ? count + 1 : 1;
     return {
-      arrays: arrays + (coarse.length > 0 ? count : 0),
+      arrays: arrays + (coarse.length > 0 ? starts : 0),
       ...(count > 1 && { purpose: `finding ${count} states` }),
       run(context) {
         if (coarse.length < asked.length) context.warnings.push("coarse is not used: a separable H needs no start.");
         return coarseToFine(coarse, context, async ({ grid, scope, stopwatch, control }, initial) => {
           const H = await stopwatch.time("setup", async () => scope.own(await operator.build(grid)));
-          const options = { count: Math.min(count, grid.size), method, inverse, initial, ...iteration, ...control };
+          const wanted = grid === context.grid ? count : Math.min(starts, grid.size);
+          const options = { count: wanted, method, inverse, initial, ...iteration, ...control };
           const found = await stopwatch.time("compute", async () => scope.keep(await lowestStates(H, options)));
           const { values: eigenvalues, residuals, states, trace } = found;
           return { convergence: found, values: { eigenvalues, residuals, ...(method && { trace }) }, fields: states };
