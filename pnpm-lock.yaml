@@ -59,6 +59,9 @@ importers:
       '@sem/eig':
         specifier: workspace:^
         version: link:../../packages/eig
+      '@sem/formula':
+        specifier: workspace:^
+        version: link:../../packages/formula
       '@sem/gpe':
         specifier: workspace:^
         version: link:../../packages/gpe

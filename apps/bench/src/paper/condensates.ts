@@ -76,7 +76,7 @@ const NOTE = "The paper's E is half of `energy`. Its figure plots against GPU ti
 export const TABLE_3: Exhibit = {
   name: "table-3",
   title: "the H¹ flow, with Figure 3",
-  note: `Work until the energy is within 1e-14. ${NOTE}`,
+  note: `Work until the energy is within 1e-14. ${NOTE} Our linear start has a trace in every well, which the flow must remove.`,
   async reproduce(lab) {
     const weak = await race(lab, 10, 1e-14, [
       ["H¹ from a constant", { ...H1, initial: "constant" }, "745"],

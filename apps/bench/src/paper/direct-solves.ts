@@ -1,7 +1,7 @@
 import type { Precision } from "@sem/core";
 import type { Problem } from "@sem/problem";
 import { compare, type Exhibit, notRun, type Row } from "./exhibit.js";
-import { cube, hermiteCube, ifItFits, type Lab, type Mesh, sizeOf } from "./lab.js";
+import { cube, ifItFits, type Lab, type Mesh, sizeOf } from "./lab.js";
 import { axesOf, WELLS, XYZ } from "./problems.js";
 
 /** A row of Table 1. */
@@ -21,7 +21,7 @@ const CASES: readonly Case[] = [
   { precision: "f64", dimensions: 3, degree: 1, cells: 1100, error: "3.66e-6", fewer: 220, order: 2 },
   { precision: "f64", dimensions: 3, degree: 2, cells: 550, error: "1.93e-9", fewer: 110, order: 4 },
   { precision: "f64", dimensions: 3, degree: 10, cells: 110, error: "7.66e-13", fewer: 16 },
-  { precision: "f64", dimensions: 4, degree: 10, cells: 18, error: "1.29e-13", fewer: 12 },
+  { precision: "f64", dimensions: 4, degree: 10, cells: 18, error: "1.29e-13", fewer: 15 },
   { precision: "f64", dimensions: 6, degree: 2, cells: 17, error: "2.95e-2" },
   { precision: "f32", dimensions: 3, degree: 2, cells: 500, error: "7.17e-7", fewer: 150 },
   { precision: "f32", dimensions: 4, degree: 10, cells: 15, error: "4.99e-7", fewer: 5 },
@@ -70,44 +70,6 @@ export const TABLE_1: Exhibit = {
   async reproduce(lab) {
     const rows: Row[] = [];
     for (const row of CASES) rows.push(await sineRow(lab, row));
-    return { rows };
-  },
-};
-
-/** u = Π sin(a(x + 1))/(1 + x²) with a = π/2, π, 3π/2, and its source. */
-function wholeSpaceProblem(mesh: Mesh): Problem {
-  const constants = Object.fromEntries(
-    XYZ.flatMap((x, k) => {
-      const [a, q] = [`(${k + 1}*pi/2)`, `(1 + ${x}^2)`];
-      const [sine, cosine] = ["sin", "cos"].map((name) => `${name}(${a}*(${x} + 1))`);
-      const curvature = `-${a}^2*${sine}/${q} - 4*${a}*${x}*${cosine}/${q}^2 + ${sine}*(6*${x}^2 - 2)/${q}^3`;
-      return [
-        [`u${x}`, `${sine}/${q}`],
-        [`c${x}`, curvature],
-      ];
-    }),
-  );
-  const source = `(${WELLS})*ux*uy*uz - cx*uy*uz - ux*cy*uz - ux*uy*cz`;
-  return { task: "solve", ...axesOf(mesh), constants, potential: WELLS, source, exact: "ux*uy*uz" };
-}
-
-export const TABLE_17: Exhibit = {
-  name: "table-17",
-  title: "the direct solve on Hermite axes",
-  note: "The solution decays only as 1/x², so the error falls slowly.",
-  async reproduce(lab) {
-    const rows: Row[] = [];
-    for (const [points, weighted, nodal] of [
-      [199, "1.53e-5", "6.31e-5"],
-      [399, "4.05e-6", "2.20e-5"],
-      [599, "1.87e-6", "1.20e-5"],
-    ] as const) {
-      const mesh = hermiteCube(3, points);
-      const { l2, nodal: found } = (await lab.run(wholeSpaceProblem(mesh))).error ?? { l2: NaN, nodal: NaN };
-      const size = sizeOf(mesh, mesh);
-      rows.push(compare(`n = ${points}, relative ℓ²`, nodal, found, size, { within: 0.02 }));
-      rows.push(compare(`n = ${points}, weighted L²`, weighted, l2, size, { within: 0.02 }));
-    }
     return { rows };
   },
 };

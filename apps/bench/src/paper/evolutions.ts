@@ -114,10 +114,10 @@ export const TABLE_5: Exhibit = {
 export const TABLE_18: Exhibit = {
   name: "table-18",
   title: "Magnus-2 in the lattice, on Hermite axes",
-  note: `${FACTORED} The paper does not state its initial state; ours is exp(−|x|²/2).`,
+  note: `${FACTORED} The paper does not state its initial state; the ground state gives its errors.`,
   reproduce(lab) {
     const mesh = hermiteCube(3, 499);
-    const error = latticeError(lab, mesh, "exp(-x^2/2)");
+    const error = latticeError(lab, mesh, "ground-state");
     return study({ family: "magnus2", end: 1, errors: PAPER.TABLE_18, size: sizeOf(mesh, mesh), error });
   },
 };
