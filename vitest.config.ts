@@ -1,20 +1,29 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
-const packages: string = fileURLToPath(new URL("packages", import.meta.url));
+const root: string = fileURLToPath(new URL(".", import.meta.url));
+
+// Tests run on the sources, so only the native addon and the command need a build.
+const SOURCES = [
+  { find: /^@sem\/([\w-]+)\/([\w-]+)$/, replacement: `${root}packages/$1/src/$2.ts` },
+  { find: /^@sem\/([\w-]+)$/, replacement: `${root}packages/$1/src/index.ts` },
+];
+const DEBUGGED = { find: /^@sem\/(cpu-reference|native)$/, replacement: `${root}scripts/debug-backends.ts` };
+
+const BASICS = "packages/{core,backend-kit,cpu-reference,native,wasm,webgpu,mpi}/test/**/*.test.ts";
+const LIMITS = { pool: "forks", testTimeout: 120_000, hookTimeout: 120_000 } as const;
 
 export default defineConfig({
-  // Tests run on the sources, so only the native addon and the command need a build.
-  resolve: {
-    alias: [
-      { find: /^@sem\/([\w-]+)\/([\w-]+)$/, replacement: `${packages}/$1/src/$2.ts` },
-      { find: /^@sem\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
-    ],
-  },
   test: {
-    include: ["{packages,apps}/*/test/**/*.test.ts", "scripts/test/*.test.ts"],
-    pool: "forks",
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    projects: [
+      {
+        resolve: { alias: SOURCES },
+        test: { name: "plain", include: [BASICS, "{apps/*,scripts}/test/**/*.test.ts"], ...LIMITS },
+      },
+      {
+        resolve: { alias: [DEBUGGED, ...SOURCES] },
+        test: { name: "debugged", include: ["packages/*/test/**/*.test.ts"], exclude: [BASICS], ...LIMITS },
+      },
+    ],
   },
 });
