@@ -3,8 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const root: string = fileURLToPath(new URL(".", import.meta.url));
 
-// Tests run on the sources, so only the native addon and the command need a build.
-const SOURCES = [
+/** Tests run on the sources, so only the native addon and the command need a build. */
+export const SOURCES = [
   { find: /^@sem\/([\w-]+)\/([\w-]+)$/, replacement: `${root}packages/$1/src/$2.ts` },
   { find: /^@sem\/([\w-]+)$/, replacement: `${root}packages/$1/src/index.ts` },
 ];

@@ -9,7 +9,7 @@ await build({
   format: "esm",
   target: "node20",
   // Backends are loaded when they are chosen, and must share one copy of core's classes with the command.
-  external: ["@sem/core", "@sem/cpu-reference", "@sem/native"],
+  external: ["@sem/core", "@sem/cpu-reference", "@sem/native", "@sem/wasm", "@sem/webgpu"],
   // commander and yaml are CommonJS, and require Node's own modules.
   banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
   // Less text compiles sooner. Names stay, for the sake of stack traces.

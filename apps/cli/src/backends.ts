@@ -14,14 +14,22 @@ const BACKENDS: Readonly<Record<string, BackendEntry>> = {
     threaded: true,
     start: async (options) => (await import("@sem/native")).native(options),
   },
+  wasm: {
+    threaded: true,
+    start: async (options) => (await import("@sem/wasm")).wasm(options),
+  },
+  webgpu: {
+    threaded: false,
+    start: async () => (await import("@sem/webgpu")).webgpu(),
+  },
   "cpu-reference": {
     threaded: false,
     start: async () => (await import("@sem/cpu-reference")).cpuReference(),
   },
 };
 
-/** The backends that `auto` tries, the fastest first. */
-const AUTOMATIC: readonly string[] = ["native", "cpu-reference"];
+/** The backends that `auto` tries, the fastest first. WebGPU is not among them, as it has no f64. */
+const AUTOMATIC: readonly string[] = ["native", "wasm", "cpu-reference"];
 
 /** The values of `--backend`. */
 export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS)];
@@ -38,7 +46,7 @@ export async function startBackend(
       const backend = await BACKENDS[name].start({ threads });
       const warnings = failures.map((failure) => `The slower ${name} backend was used, as ${failure}`);
       if ((threads ?? 1) > 1 && !BACKENDS[name].threaded) {
-        warnings.push(`--threads has no effect: the ${name} backend uses one thread.`);
+        warnings.push(`--threads has no effect: the ${name} backend has no threads of its own.`);
       }
       return { backend, warnings };
     } catch (error) {

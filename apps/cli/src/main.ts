@@ -64,7 +64,13 @@ function define(run: (file: string, flags: RunFlags) => Promise<void>): Command 
     .argument("<file>", "the problem, in YAML or JSON; - reads standard input")
     .option("--json", "print the result as one JSON object")
     .addOption(new Option("--backend <name>", "where to compute").choices(BACKEND_NAMES).default("auto"))
-    .addOption(new Option("--precision <name>", "the format of the numbers (default: f64)").choices(["f64", "f32"]))
+    .addOption(
+      new Option("--precision <name>", "the format of the numbers (default: the backend's best)").choices([
+        "f64",
+        "f32",
+        "mixed",
+      ]),
+    )
     .option("--threads <count>", "how many threads to use (default: one for each CPU)", parseThreads)
     .option("--set <key=value>", "change a key of the file, such as axes.x.cells=8; may be repeated", collect)
     .action(run);

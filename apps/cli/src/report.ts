@@ -1,9 +1,8 @@
-import type { Precision } from "@sem/core";
 import type { Result } from "@sem/problem";
 import { formatCount, formatSeconds, printable } from "./terminal.js";
 
 /** The significant digits that rounding leaves of a result. */
-const MOST_DIGITS: Readonly<Record<Precision, number>> = { f64: 13, f32: 6 };
+const MOST_DIGITS: Readonly<Record<Result["precision"], number>> = { f64: 13, mixed: 13, f32: 6 };
 
 /** The most rows that are shown of a series. */
 const SERIES_ROWS = 11;
@@ -142,7 +141,10 @@ function warnings(result: Result): string[] {
 }
 
 /** Writes each of some values down to the place that its residual supports in the largest, with two digits at least. */
-function formatter(values: readonly number[], precision: Precision): (value: number, residual: number) => string {
+function formatter(
+  values: readonly number[],
+  precision: Result["precision"],
+): (value: number, residual: number) => string {
   const decade = (value: number): number => Math.floor(Math.log10(Math.abs(value)));
   const top = values.reduce((most, value) => Math.max(most, decade(value)), -Infinity);
   return (value, residual) => {

@@ -9,7 +9,7 @@ import { formatReport } from "./report.js";
 export interface RunFlags {
   readonly json?: boolean;
   readonly backend: string;
-  readonly precision?: Precision;
+  readonly precision?: Precision | "mixed";
   readonly threads?: number;
   readonly set?: readonly string[];
 }
@@ -20,12 +20,16 @@ export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
   const source = await readText(file, name);
   const problem = parse(source.text, name, flags.set);
   const result = await scoped(async (scope) => {
-    const { backend, warnings } = await startBackend(flags.backend, flags.threads);
+    const { precision, threads } = flags;
+    const { backend, warnings } = await startBackend(flags.backend, threads);
     scope.own(backend);
+    const needsHost = precision === "mixed" && !backend.precisions.includes("f64");
+    const helper = needsHost ? await startBackend("auto", threads) : undefined;
+    const host = helper && scope.own(helper.backend);
     const display = scope.own(new ProgressDisplay(process.stderr));
     const onProgress = display.update.bind(display);
-    const { result } = scope.own(await runProblem(backend, problem, { precision: flags.precision, onProgress }));
-    return { ...result, warnings: [...source.warnings, ...warnings, ...result.warnings] };
+    const { result } = scope.own(await runProblem(backend, problem, { precision, host, onProgress }));
+    return { ...result, warnings: [...source.warnings, ...(helper?.warnings ?? warnings), ...result.warnings] };
   });
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatReport(result));
   return result.converged;

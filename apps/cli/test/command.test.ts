@@ -97,7 +97,7 @@ describe.concurrent("a run", () => {
       ),
     );
     expect(JSON.parse(auto.stdout)).toMatchObject({
-      backend: "cpu-reference",
+      backend: "wasm",
       warnings: [expect.stringMatching(/native cannot start/)],
     });
     expect(named).toMatchObject({ code: 2, stdout: "", stderr: expect.stringMatching(/native cannot start/) });
@@ -121,7 +121,7 @@ describe.concurrent("the command line", () => {
   test.for([
     ["no command", [], /Usage: sem/],
     ["a misspelt flag", ["run", box, "--jsno"], /Did you mean --json/],
-    ["an unknown backend", ["run", box, "--backend", "cuda"], /auto, native, cpu-reference/],
+    ["an unknown backend", ["run", box, "--backend", "cuda"], /auto, native, wasm, webgpu, cpu-reference/],
     ["no threads", ["run", box, "--threads", "0"], /--threads.*at least 1/],
     ["too many threads", ["run", box, "--threads", "99999"], /--threads: is 99999/],
     ["a missing file", ["run", join(folder, "none.yaml")], /none\.yaml: does not exist/],

@@ -32,12 +32,14 @@ export class Grid implements Layout {
   readonly size: number;
   /** The precision of its fields. */
   readonly precision: Precision;
+  /** In mixed precision: the same axes in f32, on the device. */
+  readonly single?: Grid;
   /** The weights over their means, which keeps their product within the range of f32 in any units. */
   readonly #weight: Expression;
   readonly #meanWeight: number;
 
   /** @internal */
-  constructor(backend: Backend, axes: Readonly<Record<string, Axis>>, precision: Precision) {
+  constructor(backend: Backend, axes: Readonly<Record<string, Axis>>, precision: Precision, device?: Backend) {
     this.backend = backend;
     this.names = Object.keys(axes);
     this.axes = Object.values(axes);
@@ -46,6 +48,7 @@ export class Grid implements Layout {
     this.precision = precision;
     checkShape(this.shape);
     backend.requirePrecision(precision);
+    this.single = device && new Grid(device, axes, "f32");
     const means = this.axes.map(({ weights }) => weights.reduce((sum, weight) => sum + weight) / weights.length);
     const relative = this.axes.map(({ weights }, k) => weights.map((weight) => weight / means[k]));
     this.#weight = mul(...relative.map((weights, k) => along(k, weights)));
@@ -162,12 +165,19 @@ export class Grid implements Layout {
   }
 }
 
-/** The grid of the given axes, in the order of their keys. The precision is the backend's best unless it is given. */
-export function grid(
-  backend: Backend,
-  axes: Readonly<Record<string, Axis>>,
-  options: { readonly precision?: Precision } = {},
-): Grid {
+/** Options of {@link grid}. */
+export interface GridOptions {
+  /** The precision of the fields. The default is the backend's best. */
+  readonly precision?: Precision;
+  /**
+   * Asks for mixed precision. Solvers then do their transforms in f32 on this backend, which may be the grid's own, and
+   * refine the result in f64.
+   */
+  readonly device?: Backend;
+}
+
+/** The grid of the given axes, in the order of their keys. */
+export function grid(backend: Backend, axes: Readonly<Record<string, Axis>>, options: GridOptions = {}): Grid {
   if (!Array.isArray(backend?.precisions))
     throw new InputError("backend", "is not a backend; await its factory first.");
   if (Object.keys(axes).length === 0) throw new InputError("axes", "is empty; give at least one axis.");
@@ -176,5 +186,8 @@ export function grid(
     // JavaScript would reorder keys that are numbers.
     if (/^\d/.test(name)) throw new InputError("axes", `has the name "${name}"; start each name with a letter.`);
   }
-  return new Grid(backend, axes, options.precision ?? backend.precisions[0]);
+  const { device, precision = device ? "f64" : backend.precisions[0] } = options;
+  if (device && !Array.isArray(device.precisions)) throw new InputError("device", "is not a backend; await it first.");
+  if (device && precision !== "f64") throw new InputError("device", "needs a grid in f64; leave the precision out.");
+  return new Grid(backend, axes, precision, device);
 }

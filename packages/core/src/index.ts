@@ -7,6 +7,7 @@ export type { Backend } from "./backend/backend.js";
 export type { Field } from "./backend/field.js";
 export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
 export type { Product, ProductOptions } from "./backend/product.js";
+export { transfer } from "./backend/transfer.js";
 export type { Multiplier, Transform, TransformOptions } from "./backend/transform.js";
 export { contract } from "./contraction.js";
 export { type Convergence, Monitor, type Progress, type RunOptions, type SolverOptions } from "./convergence.js";
@@ -34,7 +35,7 @@ export {
   type Variable,
   variable,
 } from "./expression/tree.js";
-export { type Grid, type GridKernelSpec, grid } from "./grid.js";
+export { type Grid, type GridKernelSpec, type GridOptions, grid } from "./grid.js";
 export type { Layout } from "./layout.js";
 export {
   type DenseMatrix,

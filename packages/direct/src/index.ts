@@ -5,6 +5,7 @@
 export type { Eigensystem } from "./eigen/jacobi.js";
 export { symmetricEigen } from "./eigen/symmetric.js";
 export { type AxisMode, lowestAxisMode } from "./lowest-mode.js";
+export { singleOperator } from "./mixed.js";
 export {
   type OperatorFunction,
   type Separable,

@@ -19,6 +19,7 @@ import {
   variable,
 } from "@sem/core";
 import { AxisOperator } from "./axis-operator.js";
+import { Ferry } from "./mixed.js";
 import { matricesPay, propagatorMatrices } from "./propagator.js";
 import { type Mode, Spectrum } from "./spectrum.js";
 
@@ -85,7 +86,10 @@ export class Separable extends Resource implements Operator {
   readonly rowMagnitude: Expression;
   /** An upper bound on the magnitudes of the eigenvalues: the largest `rowMagnitude`. */
   readonly normBound: number;
+  /** On a mixed grid: A in f32, on the device. */
+  readonly single?: Separable;
   readonly #operators: readonly AxisOperator[];
+  readonly #ferry?: Ferry;
   readonly #products = new Map<string, Product>();
   readonly #transforms = new Map<keyof typeof MULTIPLIERS, Transform>();
   #diagonalized?: Spectrum;
@@ -106,6 +110,10 @@ export class Separable extends Resource implements Operator {
     if (!Number.isFinite(this.normBound)) {
       throw new InputError("kinetic", "overflows on cells this small; use units in which the numbers are nearer 1.");
     }
+    if (grid.single) {
+      this.single = this.own(new Separable(grid.single, operators));
+      this.#ferry = this.own(new Ferry(grid, grid.single));
+    }
   }
 
   /** The lowest eigenvalue. */
@@ -125,12 +133,12 @@ export class Separable extends Resource implements Operator {
 
   /** How many times a function of A has been applied to a field. */
   get solves(): number {
-    return this.#solves;
+    return this.#solves + (this.single?.solves ?? 0);
   }
 
   /** Does now the set-up that the first `solve` would do. */
   prepare(): void {
-    this.#builtIn("inverse");
+    (this.single ?? this).#builtIn("inverse");
   }
 
   /** Enqueues output ← A·input, or adds it to the output, with the banded matrices. The fields must differ. */
@@ -151,6 +159,15 @@ export class Separable extends Resource implements Operator {
     const { offset, scale, cut } = this.#shifted(options, true);
     const transform = this.#builtIn(cut > 0 ? "pseudoInverse" : "inverse");
     this.#run(transform, input, output, { offset, cut, scale: scale / this.#spectrum.unit });
+  }
+
+  /** The same as `solve`, but on a mixed grid it runs in f32 on the device, and is only that accurate. */
+  async precondition(input: Field, output: Field, options: ShiftOptions = {}): Promise<void> {
+    const { single } = this;
+    if (!single || !this.#ferry) return this.solve(input, output, options);
+    const unit = this.zeroPoint;
+    const work = (field: Field): void => single.solve(field, field, { ...options, scale: unit });
+    await this.#ferry.apply(input, output, (options.scale ?? 1) / unit, work);
   }
 
   /** Enqueues output ← (A + shift)^exponent·input. Unless the exponent is whole, no eigenvalue may be negative. */

@@ -41,7 +41,7 @@ export class Spectrum {
     const bases: AxisBasis[] = [];
     for (const [k, operator] of operators.entries()) {
       requireRoom(grid.names[k], operator.size);
-      bases.push(bases.find((_, earlier) => operator.matches(operators[earlier])) ?? axisBasis(operator));
+      bases.push(bases.find((_, earlier) => operator.matches(operators[earlier])) ?? basisOf(operator));
     }
     const total = (term: (basis: AxisBasis, operator: AxisOperator) => number): number =>
       bases.reduce((sum, basis, k) => sum + term(basis, operators[k]), 0);
@@ -85,6 +85,15 @@ export class Spectrum {
       return { value: this.lowest + sum * this.unit, state: mul(...factors) };
     });
   }
+}
+
+/** The two precisions of a mixed grid share their axis operators. */
+const BASES = new WeakMap<AxisOperator, AxisBasis>();
+
+function basisOf(operator: AxisOperator): AxisBasis {
+  const basis = BASES.get(operator) ?? axisBasis(operator);
+  BASES.set(operator, basis);
+  return basis;
 }
 
 function requireRoom(name: string, size: number): void {

@@ -118,7 +118,7 @@ export class InverseIteration extends Resource implements Method {
   /** PCG for (H − σ)/unit. */
   #prepare(): KrylovSolver {
     const H = this.#H;
-    const { grid, separable, remainder = 0, coupling } = H;
+    const { grid, separable, remainder = 0 } = H;
     const { unit } = this.#problem;
     const sigma = this.#shift;
     const shift = this.#problem.shiftFor(sigma);
@@ -131,8 +131,9 @@ export class InverseIteration extends Resource implements Method {
       finish.run({ input, output, sigma });
     };
     const preconditioner = {
-      solve: (input: Field, output: Field): void => separable.solve(input, output, { shift, scale: unit }),
-      remainder: coupling ? undefined : mul(sub(remainder, sigma + shift), 1 / unit),
+      solve: (input: Field, output: Field): Promise<void> =>
+        separable.precondition(input, output, { shift, scale: unit }),
+      remainder: this.#problem.takesProduct ? undefined : mul(sub(remainder, sigma + shift), 1 / unit),
     };
     return preparePcg({ grid, apply }, { preconditioner, complex: this.#space.complex });
   }

@@ -8,10 +8,12 @@ import {
   mul,
   type Owned,
   requireInteger,
+  type Scope,
   scoped,
+  transfer,
   variable,
 } from "@sem/core";
-import type { SplitOperator } from "@sem/direct";
+import { type SplitOperator, singleOperator } from "@sem/direct";
 import { blockArrays } from "./block.js";
 import { BlockIteration, blockSize } from "./block-iteration.js";
 import { InverseIteration, PCG_ARRAYS } from "./inverse-iteration.js";
@@ -89,6 +91,7 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     if (outcome) monitor.record(outcome.residual, outcome.tolerance);
     else {
       const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
+      if (start.length === 0 && !isSeparable(H)) start.push(...(await roughStates(H, options, scope)));
       // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
       const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products);
       const steps =
@@ -111,6 +114,19 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
       ...{ iterations, residual, tolerance, solves: separable.solves - solvesBefore, history: monitor.history },
       ...{ values, residuals, states, trace, dispose, [Symbol.dispose]: dispose },
     };
+  });
+}
+
+/** In mixed precision, the states as far as f32 gets them, which no field leaves the device for. */
+function roughStates(H: SplitOperator, options: EigenOptions, outer: Scope): Promise<Field[]> {
+  return scoped(async (scope) => {
+    const single = await singleOperator(H);
+    if (!single) return [];
+    const { states, residual } = scope.own(await lowestStates(scope.own(single), { ...options, tolerance: undefined }));
+    if (!Number.isFinite(residual)) return [];
+    const fields = states.map(() => outer.own(H.grid.field()));
+    for (const [j, state] of states.entries()) await transfer(state, fields[j]);
+    return fields;
   });
 }
 

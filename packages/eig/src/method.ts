@@ -39,6 +39,10 @@ export async function lobpcg(problem: ScaledProblem): Promise<Method> {
   const damping = await barrierDamping(problem.H);
   return {
     keepsMoves: true,
-    step: async (active) => active.map(({ column, value }) => problem.precondition(column.w, value, damping)),
+    async step(active) {
+      const fresh: Unfinished[] = [];
+      for (const { column, value } of active) fresh.push(await problem.precondition(column.w, value, damping));
+      return fresh;
+    },
   };
 }

@@ -38,7 +38,7 @@ interface Survey {
  * H = A₁ + remainder + coupling as an iteration sees it: (H − origin)/unit, with the preconditioner (A₁ − σ)⁻¹.
  *
  * Every vector enters as w = (A₁ − σ)⁻¹r, the starting ones too. Its image then follows from A₁w = r + σw, which costs
- * no product and loses no digits to the norm of A₁. Only a coupling or a damped barrier takes the product.
+ * no product and loses no digits to the norm of A₁. Only a coupling, mixed precision or a damped barrier takes the product.
  */
 export class ScaledProblem {
   /** The pointwise part of an image that `precondition` leaves unfinished. */
@@ -48,8 +48,10 @@ export class ScaledProblem {
   readonly origin: number;
   readonly H: SplitOperator;
   readonly space: Workspace;
-  /** Whether H is all separable. */
+  /** Whether a solve with the separable part is one with H. */
   readonly exact: boolean;
+  /** Whether the image of a solve has to be computed. */
+  readonly takesProduct: boolean;
   readonly #first: number;
   readonly #flat: boolean;
   /** Positive wherever a wanted state can be: in every well, whether or not A₁ knows of it. */
@@ -59,12 +61,13 @@ export class ScaledProblem {
     const { separable, remainder = 0, coupling, potentialMinimum } = H;
     this.H = H;
     this.space = space;
-    this.exact = isSeparable(H);
+    this.exact = isSeparable(H) && !separable.single;
+    this.takesProduct = Boolean(coupling || separable.single);
     this.#first = first;
     this.#flat = flat;
     this.unit = ceiling - potentialMinimum;
     this.origin = Math.min(Math.max(potentialMinimum, 0), first);
-    this.potential = coupling ? 0 : mul(remainder, 1 / this.unit);
+    this.potential = this.takesProduct ? 0 : mul(remainder, 1 / this.unit);
     this.#allowed = call("max", mul(sub(ceiling, add(separable.potential, remainder)), 1 / this.unit), 0);
   }
 
@@ -98,23 +101,23 @@ export class ScaledProblem {
   }
 
   /** Turns the residual in `w.image` into a search direction, for a state near `energy`. `damping` acts on both sides. */
-  precondition(w: Pair, energy: number, damping?: Expression): Unfinished {
+  async precondition(w: Pair, energy: number, damping?: Expression): Promise<Unfinished> {
     const shift = this.shiftFor(energy);
     if (damping === undefined) return this.#solve(w, shift);
     const { H, unit, origin } = this;
     const [from, to] = [variable("from"), variable("to")];
     const damp = this.space.kernel("damp", () => ({ assign: [[to, mul(from, damping)]] }));
     damp.run({ from: w.image, to: w.value });
-    H.separable.solve(w.value, w.image, { shift, scale: unit });
+    await H.separable.precondition(w.value, w.image, { shift, scale: unit });
     damp.run({ from: w.image, to: w.value });
-    (H.coupling ? H : H.separable).apply(w.value, w.image);
+    (this.takesProduct ? H : H.separable).apply(w.value, w.image);
     return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }
 
-  #solve(w: Pair, shift: number): Unfinished {
+  async #solve(w: Pair, shift: number): Promise<Unfinished> {
     const { unit, origin } = this;
-    this.H.separable.solve(w.image, w.value, { shift, scale: unit });
-    if (!this.H.coupling) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
+    await this.H.separable.precondition(w.image, w.value, { shift, scale: unit });
+    if (!this.takesProduct) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
     this.H.apply(w.value, w.image);
     return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }

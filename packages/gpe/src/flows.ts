@@ -29,8 +29,8 @@ export function h1Flow(state: Condensate, laplacian: Separable, options: FlowOpt
       status = measured;
     },
     async step() {
-      laplacian.solve(r, r, { shift, scale: unit });
-      laplacian.solve(u, smooth, { shift, scale: unit });
+      await laplacian.precondition(r, r, { shift, scale: unit });
+      await laplacian.precondition(u, smooth, { shift, scale: unit });
       const { ur, uu } = await align();
       const curvature = Math.max(((status.stiffness - Math.min(status.level, 0)) * unit) / shift, 1);
       await advance({ tau: step ?? (STABLE_SHARE * 2) / curvature, share: ur / uu });
@@ -60,8 +60,8 @@ export function auFlow(state: Condensate, { step = 1 }: FlowOptions): Method & O
   const align = state.pass({ integrals: { ue: inner(u, mul(unit, e)) } });
   const advance = state.pass({ assign: [[u, add(mul(1 - step, u), mul(variable("share"), sub(u, mul(unit, e))))]] });
   const preconditioner = {
-    solve: (from: Field, to: Field): void => H.separable.solve(from, to, { shift: -bottom }),
-    remainder: H.coupling ? undefined : add(H.remainder ?? 0, repulsion),
+    solve: (from: Field, to: Field): Promise<void> => H.separable.precondition(from, to, { shift: -bottom }),
+    remainder: H.coupling || H.separable.single ? undefined : add(H.remainder ?? 0, repulsion),
   };
   const solver = preparePcg({ grid, complex: u.complex, apply }, { preconditioner });
   return {

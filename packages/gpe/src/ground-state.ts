@@ -3,6 +3,8 @@ import {
   type Convergence,
   type Field,
   InputError,
+  isExpression,
+  leavesOf,
   Monitor,
   mul,
   type Owned,
@@ -10,8 +12,9 @@ import {
   type Scope,
   type SolverOptions,
   scoped,
+  transfer,
 } from "@sem/core";
-import { type SplitOperator, separable } from "@sem/direct";
+import { type SplitOperator, separable, singleOperator } from "@sem/direct";
 import { lowestStatesArrays } from "@sem/eig";
 import { collapseReason } from "./collapse.js";
 import { Condensate } from "./condensate.js";
@@ -94,13 +97,17 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   const { interaction = 0, method: name = "riemannian-cg", initial, flow = {}, tolerance, signal } = options;
   const arrays = groundStateArrays({ ...options, separable: H.remainder === undefined && !H.coupling });
   const monitor = new Monitor(name, options);
-  grid.backend.requireMemory(grid, (arrays + (H.coupling ? 1 : 0)) * (H.complex ? 2 : 1), "Finding the ground state");
+  grid.backend.requireMemory(
+    grid,
+    (arrays + (H.coupling || grid.single ? 1 : 0)) * (H.complex ? 2 : 1),
+    "Finding the ground state",
+  );
 
   return scoped(async (scope) => {
     const solvesBefore = H.separable.solves;
     const psi = scope.keep(grid.field({ complex: H.complex }));
     const state = scope.own(new Condensate(H, interaction, psi));
-    await setStart(state, initial, signal);
+    if (!(await startRoughly(state, options))) await setStart(state, initial, signal);
     let start = await state.measure();
     if (initial !== undefined || interaction !== 0) {
       await seedWells(state, start.energy, Math.sqrt(tolerance ?? DEFAULT_TOLERANCE[grid.precision]));
@@ -133,6 +140,21 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
       ...{ energy: state.absolute(end.energy), energies, chemicalPotential: state.absolute(end.level) },
       ...{ state: psi, dispose, [Symbol.dispose]: dispose },
     };
+  });
+}
+
+/** In mixed precision, starts from the state as far as f32 gets it, which no field leaves the device for. */
+function startRoughly({ H, u, volume }: Condensate, options: GroundStateOptions): Promise<boolean> {
+  return scoped(async (scope) => {
+    const { initial, interaction = 0 } = options;
+    // A start that holds fields lives on the host, and is probably good.
+    const portable =
+      typeof initial !== "object" || !isExpression(initial) || leavesOf(initial).every(({ kind }) => kind !== "field");
+    const single = portable && interaction !== 0 ? await singleOperator(H) : undefined;
+    if (!single) return false;
+    const rough = scope.own(await groundState(scope.own(single), { ...options, tolerance: undefined }));
+    await transfer(rough.state, u, Math.sqrt(volume));
+    return Number.isFinite(rough.energy);
   });
 }
 

@@ -29,7 +29,7 @@ export class RiemannianCg implements Method {
     const [z, d, k] = [state.field(), state.field(), state.field()];
     this.#state = state;
     this.#z = z;
-    this.#image = H.coupling && state.field();
+    this.#image = H.coupling || H.separable.single ? state.field() : undefined;
     const [level, offset, keep, along, t, norm, next] = "level offset keep along t norm next".split(" ").map(variable);
     const a = abs2(u);
     const Lu = add(r, mul(sub(level, mul(g, a)), u));
@@ -74,7 +74,7 @@ export class RiemannianCg implements Method {
     const { lowest, zeroPoint } = H.separable;
     const clearance = CLEARANCE.zeroPoint * zeroPoint + CLEARANCE.interaction * Math.abs(g) * quartic * unit;
     const shift = Math.max(clearance, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
-    H.separable.solve(r, this.#z, { shift, scale: unit });
+    await H.separable.precondition(r, this.#z, { shift, scale: unit });
     if (this.#image) H.apply(this.#z, this.#image);
     const { rz, uz } = await this.#align();
 

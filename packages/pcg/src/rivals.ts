@@ -30,22 +30,14 @@ const LEAST_EIGENVALUE = 1e-3;
  * the potential stands as max(|V|, κπ²/L²), with the least κπ²/L² of an axis. An operator to invert that is singular
  * or indefinite is shifted until its lowest eigenvalue is its zero-point energy.
  */
-export function rivalPreconditioner(
-  operator: SplitOperator & {
-    /** κ, for each axis. */
-    readonly kinetic: readonly number[];
-  },
-  name: Rival,
-): Promise<Preconditioner & Owned> {
+export function rivalPreconditioner(operator: SplitOperator, name: Rival): Promise<Preconditioner & Owned> {
   return scoped(async (scope) => {
     if (!RIVALS.includes(name)) throw new InputError("preconditioner", `is ${name}; use one of ${RIVALS.join(", ")}.`);
     if (!operator?.separable) {
-      throw new InputError("operator", "has no separable part; give a Hamiltonian, or a split operator with kinetic.");
+      throw new InputError("operator", "has no separable part; give a Hamiltonian or a split operator.");
     }
-    const { grid, kinetic, remainder = 0 } = operator;
-    if (kinetic?.length !== grid.axes.length) {
-      throw new InputError("kinetic", `does not fit the axes; give the operator a list of ${grid.axes.length}.`);
-    }
+    const { grid, remainder = 0 } = operator;
+    const { kinetic } = operator.separable;
     const parts: Owned[] = [];
     const keep: Scope["keep"] = (part) => {
       parts.push(part);

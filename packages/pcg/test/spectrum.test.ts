@@ -27,7 +27,7 @@ async function setUp({ level = 2, offset = 1, scale = 1, ...gridOptions } = {}) 
   );
   const kinetic = [scale, scale];
   const part = await separable(space, { kinetic, potentials: [space.axes[0].nodes.map(() => level * scale)] });
-  const operator = Object.assign(await splitOperator(part, { remainder: coupled.potential }), { kinetic });
+  const operator = await splitOperator(part, { remainder: coupled.potential });
   const laplacian = helmholtz(space, () => 0, one, scale).matrix;
   const constant = Matrix.eye(space.size).mul(level * scale);
   const matrix = Matrix.add(coupled.matrix, constant);
@@ -88,8 +88,6 @@ test("bad arguments of a rival are named", async () => {
   await expect(rivalPreconditioner(operator, "jacobi")).rejects.toThrow(/^preconditioner: is jacobi; use one of/);
   await expect(rivalPreconditioner(operator.separable, "laplacian")).rejects.toThrow(/^operator: /);
   await expect(rivalPreconditioner(undefined, "laplacian")).rejects.toThrow(/^operator: /);
-  operator.kinetic = [1];
-  await expect(rivalPreconditioner(operator, "laplacian")).rejects.toThrow(/^kinetic: .* a list of 2/);
   const preconditioner = { solve() {}, scale: 0 };
   await expect(pcg(operator, b, x, { preconditioner })).rejects.toThrow(/^preconditioner.scale: /);
 });
@@ -146,7 +144,7 @@ describe("in a trap with a stirrer", () => {
     const squares = axis.nodes.map((x) => x * x);
     const trap = await separable(space, { potentials: [squares, squares] });
     const remainder = mul(8, call("exp", mul(-1, add(mul(add(X, -1), add(X, -1)), mul(Y, Y)))));
-    const operator = Object.assign(await splitOperator(trap, { remainder }), { kinetic: [1, 1] });
+    const operator = await splitOperator(trap, { remainder });
     const preconditioner = rival
       ? await rivalPreconditioner(operator, rival)
       : { solve: (r, z) => trap.solve(r, z), remainder };

@@ -58,10 +58,10 @@ export function planCoarse(file: File, setting: Setting): CoarsePlan[] {
     return {
       key,
       unknowns: [...axes.values()].reduce((count, { size }) => count * size, 1),
-      async on({ backend, precision }, body) {
+      async on({ backend, precision, single }, body) {
         try {
           const built = Object.fromEntries([...axes].map(([name, axis]) => [name, axis.build()]));
-          return await body(grid(backend, built, { precision }));
+          return await body(grid(backend, built, { precision, device: single?.backend }));
         } catch (error) {
           throw error instanceof InputError ? new InputError(key, `on this grid, ${error.message}`) : error;
         }

@@ -49,8 +49,8 @@ export interface Result {
   readonly task: string;
   /** The name of the backend that ran it. */
   readonly backend: string;
-  /** The precision of its fields. */
-  readonly precision: Precision;
+  /** The precision of its fields, or `mixed` for f64 fields with the transforms in f32. */
+  readonly precision: Precision | "mixed";
   /** The number of unknowns along each axis. */
   readonly shape: readonly number[];
   /** The number of unknowns. */

@@ -3,6 +3,7 @@ import {
   type Field,
   type Grid,
   grid,
+  InputError,
   type Precision,
   Resource,
   type RunOptions,
@@ -16,10 +17,15 @@ import { Stopwatch } from "./stopwatch.js";
 /** Diagonalizing an axis longer than this keeps the thread busy for seconds, so the caller is told beforehand. */
 const LONG_AXIS = 1500;
 
+/** What mixed precision adds on the host: a direct solve then keeps its source, and needs its residual. */
+const MIXED_ARRAYS = 2;
+
 /** Options of {@link runProblem}. */
 export interface RunProblemOptions extends RunOptions {
-  /** The precision of the fields. The default is the backend's best. */
-  readonly precision?: Precision;
+  /** The default is the backend's best. `mixed` is f32 on the backend inside f64 refinement on `host`. */
+  readonly precision?: Precision | "mixed";
+  /** For `mixed`: a backend with f64. The default is the backend itself. */
+  readonly host?: Backend;
 }
 
 /** A finished run. Disposing of it frees its fields. */
@@ -50,15 +56,19 @@ export class Run extends Resource {
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
   const { precision = backend.precisions[0], onProgress, signal } = options;
   const plan = planProblem(problem);
-  backend.requirePrecision(precision);
-  requireRoom(backend, precision, plan);
+  const mixed = precision === "mixed";
+  const host = mixed ? (options.host ?? backend) : backend;
+  if (mixed) requireMixed(backend, host, problem.task);
+  else backend.requirePrecision(precision);
+  requireRoom(host, mixed ? "f64" : precision, mixed ? { ...plan, arrays: plan.arrays + MIXED_ARRAYS } : plan);
+  if (mixed) requireRoom(backend, "f32", { ...plan, arrays: plan.arrays + 1 });
 
   const control = { onProgress, signal };
-  const stopwatch = new Stopwatch(backend, control);
+  const stopwatch = new Stopwatch(host, control);
   const warnings = plan.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
   const space = await stopwatch.time("setup", () => {
     const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
-    return grid(backend, axes, { precision });
+    return grid(host, axes, mixed ? { device: backend } : { precision });
   });
   if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
   const { convergence, values, fields } = await scoped((scope) =>
@@ -80,4 +90,13 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     seconds: stopwatch.seconds,
   };
   return new Run(result, space, fields, convergence.history ?? []);
+}
+
+function requireMixed(device: Backend, host: Backend, task: string): void {
+  if (task === "evolve") {
+    throw new InputError("precision", "is mixed, but time steps cannot be refined; use f32, or f64 on a CPU backend.");
+  }
+  if (!host.precisions.includes("f64")) {
+    throw new InputError("host", `is needed: mixed precision on ${device.name} takes a second backend with f64.`);
+  }
 }

@@ -23,7 +23,7 @@ export function solveDirectly(
     const sourceNorm = await grid.norm(field);
     await timer.charge("check");
 
-    invert(operator, field, singular);
+    invert(operator, field, field, singular);
     await timer.charge("compute");
 
     const solutionNorm = await grid.norm(field);
@@ -47,9 +47,10 @@ export function solveDirectly(
   });
 }
 
-function invert(operator: Separable, field: Field, singular: boolean): void {
+/** Solves directly. A singular operator gives the solution of mean 0. */
+export function invert(operator: Separable, source: Field, solution: Field, singular: boolean): void {
   try {
-    operator.solve(field, field, { nullSpace: singular ? "project" : "refuse" });
+    operator.solve(source, solution, { nullSpace: singular ? "project" : "refuse" });
   } catch (error) {
     if (!(error instanceof InputError && error.key === "potential")) throw error;
     throw new InputError(

@@ -9,13 +9,15 @@ import {
   type SolverOptions,
   scoped,
 } from "@sem/core";
+import { singleOperator } from "@sem/direct";
 import { type Rival, rivalPreconditioner } from "@sem/pcg";
-import { solveDirectly } from "./direct-solve.js";
+import { invert, solveDirectly } from "./direct-solve.js";
 import type { Hamiltonian } from "./hamiltonian.js";
 import { solveIteratively } from "./iterative-solve.js";
 import { annihilatesConstants, centre, removeMean } from "./null-space.js";
 import { diagnosed, type Outcome } from "./outcome.js";
 import { readValues } from "./potential.js";
+import { type RoughSolve, refine } from "./refinement.js";
 import { checkedPlanes } from "./slab.js";
 import { type Seconds, Timer } from "./timer.js";
 
@@ -46,6 +48,9 @@ export interface SolveOptions extends SolverOptions {
   /** What preconditions an iteration (`separable`: the inverse of the separable part). Any other implies an iteration. */
   readonly preconditioner?: "separable" | Rival;
 }
+
+/** What one correction in f32 is solved to. */
+const ROUGH_TOLERANCE = 1e-4;
 
 const CHOICES = {
   method: ["direct", "pcg", "minres"],
@@ -116,12 +121,14 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
     const timer = new Timer(grid.backend, options.signal);
     const sampled = scope.own(await grid.sample(readValues(grid, source, "source", H.constants), { key: "source" }));
     separable.prepare();
-    const rival = preconditioner === "separable" ? undefined : scope.own(await rivalPreconditioner(H, preconditioner));
+    const single = await singleOperator(H).then((operator) => operator && scope.own(operator));
+    const rival =
+      preconditioner === "separable" ? undefined : scope.own(await rivalPreconditioner(single ?? H, preconditioner));
     await timer.charge("setup");
 
     let outcome: Outcome;
     let solution: Field;
-    if (direct) {
+    if (direct && !single) {
       solution = scope.keep(sampled);
       outcome = await solveDirectly(separable, solution, options, timer);
       monitor.record(outcome.residual, outcome.tolerance);
@@ -130,7 +137,17 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       const singular = H.remainder === undefined && annihilatesConstants(separable);
       const notes = singular ? [await removeMean(grid, sampled)] : [];
       const iteration = { ...options, method: method === "direct" ? undefined : method, rival };
-      const convergence = await solveIteratively(H, sampled, solution, iteration);
+      const rough: RoughSolve = async (right, correction, maxIterations) => {
+        const operator = single ?? H;
+        if (direct) invert(operator.separable, right, correction, singular);
+        const limits = { maxIterations, tolerance: ROUGH_TOLERANCE, onProgress: undefined };
+        return direct
+          ? 0
+          : (await solveIteratively(operator, right, correction, { ...iteration, ...limits })).iterations;
+      };
+      const convergence = single
+        ? await refine(H, single, [sampled, solution], rough, options)
+        : await solveIteratively(H, sampled, solution, iteration);
       if (singular) await centre(grid, solution);
       const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
       outcome = { ...convergence, checked: 1, notes, gain };

@@ -47,10 +47,8 @@ export interface Evolution {
 
 const DEFAULT_SCHEME: SchemeName = "blanes-moan4";
 const EXACT: Stages = { first: [{ part: "a", share: 1, offset: 0 }], next: [], closing: [] };
-/** About this many flows lie between two checks of the norm, which also bounds the queue of the backend. */
-const FLOWS_PER_CHECK = 256;
-/** Nodes times flows between two reports of progress, unless one step is more. */
-const WORK_PER_REPORT = 2 ** 25;
+/** The most that is enqueued between two reports of progress, unless one step is more: flows, and flows times nodes. */
+const BATCH = { flows: 256, work: 2 ** 25 } as const;
 
 /**
  * Advances the complex field ψ in place by i ∂ψ/∂t = (A + B)ψ. A is the separable part of H, and B is its remainder plus
@@ -77,8 +75,7 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
       a: scope.own(separableFlow(separable, psi, propagations(stages, legs.map(asRun)))),
       b: scope.own(pointwiseFlow(grid, psi, add(remainder ?? 0, drive ?? 0), interaction)),
     });
-    const perCheck = Math.ceil(FLOWS_PER_CHECK / stages.first.length);
-    const perReport = Math.ceil(WORK_PER_REPORT / (grid.size * stages.first.length));
+    const batch = Math.ceil(Math.min(BATCH.flows, BATCH.work / grid.size) / stages.first.length);
     const solvesBefore = separable.solves;
     const state = { time: start, steps: 0 };
     const outcome = (): Omit<Evolution, "converged"> => ({
@@ -90,14 +87,16 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     for (const planned of legs) {
       const leg = asRun(planned);
       for (let done = 0; done < leg.steps; ) {
-        const checkAt = Math.min(done - (done % perCheck) + perCheck, leg.steps);
-        const to = Math.min(done + perReport, checkAt);
+        const to = Math.min(done + batch, leg.steps);
         stepper.advance(leg, done, to);
         state.steps += splits ? to - done : planned.steps;
         state.time = to === leg.steps ? leg.end : leg.start + to * leg.step;
         done = to;
-        if (to < checkAt) await grid.backend.idle();
-        else if (!(await keeper.check())) return { converged: false, reason: blowUp(state.time), ...outcome() };
+        // Nothing is read back between two stops.
+        if (to < leg.steps) await grid.backend.idle();
+        else if (!(await keeper.check(leg.steps * stages.first.length))) {
+          return { converged: false, reason: blowUp(state.time), ...outcome() };
+        }
         onProgress?.({ stage: "evolve", iteration: state.steps, fraction: (state.time - start) / (end - start) });
         signal?.throwIfAborted();
       }

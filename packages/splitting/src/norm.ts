@@ -1,6 +1,6 @@
-import { abs2, add, type Field, type Grid, type Kernel, mul, Resource, variable } from "@sem/core";
+import { abs2, add, type Field, type Grid, type Kernel, mul, PRECISIONS, Resource, variable } from "@sem/core";
 
-/** A change of the norm beyond this share is not rounding. */
+/** A change of the norm beyond this share is not rounding, unless the flows are very many. */
 const MOST_DRIFT = 0.01;
 
 /**
@@ -12,6 +12,7 @@ export class NormKeeper extends Resource {
   norm: number;
   readonly #initial: number;
   readonly #volume: number;
+  readonly #epsilon: number;
   readonly #measure: Kernel<"square">;
   readonly #restore?: Kernel;
 
@@ -19,6 +20,7 @@ export class NormKeeper extends Resource {
     super();
     this.norm = norm;
     this.#initial = norm;
+    this.#epsilon = PRECISIONS[grid.precision].epsilon;
     this.#volume = grid.axes.reduce((volume, { weights }) => volume * weights.reduce((sum, w) => sum + w), 1);
     // The values are brought near 1 before they are squared.
     this.#measure = this.own(grid.kernel({ integrals: { square: abs2(mul(Math.sqrt(this.#volume) / norm, psi)) } }));
@@ -27,10 +29,10 @@ export class NormKeeper extends Resource {
     }
   }
 
-  /** Waits for the enqueued work, and tells whether ψ is still sound. */
-  async check(): Promise<boolean> {
+  /** Waits for the enqueued work, which had this many flows, and tells whether ψ is still sound. */
+  async check(flows: number): Promise<boolean> {
     let ratio = await this.#ratio();
-    const sound = Math.abs(ratio - 1) <= MOST_DRIFT;
+    const sound = Math.abs(ratio - 1) <= MOST_DRIFT + flows * this.#epsilon;
     if (sound && this.#restore) {
       this.#restore.run({ change: 1 / ratio - 1 });
       ratio = await this.#ratio();

@@ -143,11 +143,16 @@ describe("a long run", () => {
     expect([H.separable.solves - solves, backend.freeMemory]).toEqual([taken, free]);
   });
 
-  test("that blows up stops and says so", async () => {
+  test("that blows up says so at the next stop", async () => {
     const { H, at } = await system();
-    const found = await evolve(H, await at(0), { ...settings, drive: formula("x*sqrt(0.5 - t)") });
+    const found = await evolve(H, await at(0), {
+      ...settings,
+      drive: formula("x*sqrt(0.5 - t)"),
+      times: [0.7],
+      observe() {},
+    });
     expect(found).toMatchObject({ converged: false, reason: expect.stringMatching(/blew up/) });
-    expect(found.time).toBeLessThan(1);
+    expect(found.time).toBe(0.7);
   });
 });
 

@@ -102,7 +102,9 @@ export class Backend extends Resource {
   /** Throws a {@link BackendError} unless fields can have this precision. */
   requirePrecision(precision: Precision): void {
     if (this.precisions.includes(precision)) return;
-    throw new BackendError(`The ${this.name} backend has no ${precision}; use ${this.precisions.join(" or ")}.`);
+    const mixed = ", or mixed precision (--precision mixed), which reaches f64 accuracy with the help of a CPU backend";
+    const mend = `use ${this.precisions.join(" or ")}${precision === "f64" ? mixed : ""}`;
+    throw new BackendError(`The ${this.name} backend has no ${precision}; ${mend}.`);
   }
 
   /** @internal */
