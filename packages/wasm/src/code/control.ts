@@ -52,6 +52,14 @@ export function doWhile(body: Code, condition: Code): Code {
   return [0x03, 0x40, body, condition, 0x0d, 0, 0x0b];
 }
 
+/** Runs the `steps` in turn, and `between` after each round of them, until `count` steps have run. */
+export function unrolled(routine: Routine, count: number, steps: readonly Code[], between: Code): Code {
+  const left = routine.local("i32");
+  // An exit after each step also keeps an engine from moving all loads to the top, where they would not fit in registers.
+  const round = steps.map((step, index) => [step, i32.equal(left, index + 1), 0x0d, 1]);
+  return [set(left, count), 0x02, 0x40, 0x03, 0x40, round, between, advance(left, -steps.length), 0x0c, 0, 0x0b, 0x0b];
+}
+
 export function whileDo(condition: Code, body: Code): Code {
   return when(condition, doWhile(body, condition));
 }
