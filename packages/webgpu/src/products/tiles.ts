@@ -1,0 +1,72 @@
+import { InputError, requireInteger } from "@sem/core";
+import type { Limits } from "../device/limits.js";
+import { roundUp } from "../wgsl/shader.js";
+
+/** The sizes by which a dense product is cut up. They change its speed alone. */
+export interface Tiles {
+  /** The rows of the matrix that one workgroup takes. */
+  readonly rows: number;
+  /** The lines of the field that one workgroup takes. */
+  readonly lines: number;
+  /** The columns of the matrix that are in the workgroup's memory at one time. */
+  readonly depth: number;
+  /** The rows that one thread keeps in registers: 4 or 8. */
+  readonly threadRows: number;
+  /** The lines that one thread keeps in registers: 4 or 8. */
+  readonly threadLines: number;
+}
+
+export const DEFAULT_TILES: Tiles = { rows: 64, lines: 64, depth: 16, threadRows: 8, threadLines: 8 };
+
+const LARGEST = 256;
+
+export function threadsOf({ rows, lines, threadRows, threadLines }: Tiles): number {
+  return (rows / threadRows) * (lines / threadLines);
+}
+
+/** The defaults with `chosen` laid over them, once they are known to work within `limits`. */
+export function checkedTiles(chosen: Partial<Tiles>, limits: Limits): Tiles {
+  const tiles = { ...DEFAULT_TILES, ...chosen };
+  for (const [name, value] of Object.entries(tiles)) {
+    const key = `tiles.${name}`;
+    if (!Object.hasOwn(DEFAULT_TILES, name)) {
+      throw new InputError(key, `is unknown; use ${Object.keys(DEFAULT_TILES).join(", ")}.`);
+    }
+    requireInteger(key, value, 1, LARGEST);
+    if (name.startsWith("thread") && value !== 4 && value !== 8) throw new InputError(key, `is ${value}; use 4 or 8.`);
+    if ((name === "rows" || name === "lines") && value % 8 !== 0) {
+      throw new InputError(key, `is ${value}; use a multiple of 8.`);
+    }
+  }
+  const most = limits.maxComputeInvocationsPerWorkgroup;
+  if (threadsOf(tiles) > most) {
+    throw new InputError(
+      "tiles",
+      `take ${threadsOf(tiles)} threads, but ${most} is the limit; use fewer rows or lines.`,
+    );
+  }
+  return tiles;
+}
+
+/** What one product asks of the tiles. */
+export interface Demand {
+  readonly rows: number;
+  readonly columns: number;
+  readonly lines: number;
+  readonly planes: number;
+  /** How many tiles of the matrix, and of the field, are in the workgroup's memory together. */
+  readonly matrixTiles: number;
+  readonly fieldTiles: number;
+}
+
+/** Shrinks the tiles to waste little on padding, and to fit the registers and the workgroup's memory. */
+export function fitTiles(tiles: Tiles, demand: Demand, limits: Limits): Tiles {
+  const [threadRows, threadLines] = demand.planes === 1 ? [tiles.threadRows, tiles.threadLines] : [4, 4];
+  const evenly = (total: number, most: number, step: number): number =>
+    Math.min(roundUp(total / Math.ceil(total / most), step), most);
+  const rows = evenly(demand.rows, (tiles.rows / tiles.threadRows) * threadRows, 8);
+  const lines = Math.min(roundUp(demand.lines, 8), (tiles.lines / tiles.threadLines) * threadLines);
+  const room = limits.maxComputeWorkgroupStorageSize / 4 - lines;
+  const deepest = Math.floor(room / (demand.matrixTiles * rows + demand.fieldTiles * lines));
+  return { rows, lines, depth: evenly(demand.columns, Math.min(tiles.depth, deepest), 4), threadRows, threadLines };
+}
