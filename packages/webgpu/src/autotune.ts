@@ -15,10 +15,10 @@ export interface Trial {
 
 const CANDIDATES: readonly Tiles[] = [
   DEFAULT_TILES,
-  { rows: 64, lines: 64, depth: 16, threadRows: 4, threadLines: 4 },
+  { rows: 64, lines: 64, depth: 8, threadRows: 4, threadLines: 4 },
   { rows: 64, lines: 128, depth: 8, threadRows: 4, threadLines: 8 },
   { rows: 64, lines: 64, depth: 8, threadRows: 8, threadLines: 4 },
-  { rows: 32, lines: 32, depth: 16, threadRows: 4, threadLines: 4 },
+  { rows: 64, lines: 128, depth: 8, threadRows: 8, threadLines: 8 },
 ];
 
 /** The probe is an even/odd product along the first and the last axis. A software adapter gets a small one. */

@@ -19,6 +19,8 @@ const CHROMIUM_FOLDERS: readonly string[] = [
   "/opt/google/chrome",
 ];
 const SWIFTSHADER = "vk_swiftshader_icd.json";
+/** SwiftShader clears workgroup memory with unrolled code, which makes a kernel take five times as long to compile. */
+const SWIFTSHADER_FLAG = "disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension";
 const LOADER = "libvulkan.so.1";
 /** RTLD_LAZY | RTLD_NODELETE */
 const KEEP_LOADED = 0x1001;
@@ -47,7 +49,7 @@ export async function dawnAdapter(
   const chosen = env.VK_ICD_FILENAMES || env.VK_DRIVER_FILES;
   // Dawn prints warnings when it finds no driver, so it is not asked where none is installed.
   if (!linux || chosen || env.VK_ADD_DRIVER_FILES || hasVulkanDriver(process)) {
-    instances.system ??= dawn.create([]);
+    instances.system ??= dawn.create(chosen?.endsWith(SWIFTSHADER) ? [SWIFTSHADER_FLAG] : []);
     const adapter = await instances.system.requestAdapter(request);
     if (adapter) return adapter;
   }
@@ -55,7 +57,7 @@ export async function dawnAdapter(
   // An instance reads the variable once, during its first request. So this is another instance.
   env.VK_ICD_FILENAMES = `${chromium}/${SWIFTSHADER}`;
   try {
-    instances.swiftShader ??= dawn.create([]);
+    instances.swiftShader ??= dawn.create([SWIFTSHADER_FLAG]);
     return instances.swiftShader.requestAdapter(request);
   } finally {
     delete env.VK_ICD_FILENAMES;

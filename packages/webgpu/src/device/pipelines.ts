@@ -10,16 +10,20 @@ export interface Pipeline {
 
 const COMPUTE_STAGE = 4;
 const MOST_KEPT = 512;
+/** Backends that borrow one device share its pipelines. */
+const keptByDevice = new WeakMap<GPUDevice, Map<string, Pipeline>>();
 
 /** Compiles shaders, and keeps those that were asked for last. */
 export class Pipelines {
   readonly #device: GPUDevice;
   readonly #faults: Faults;
-  readonly #kept = new Map<string, Pipeline>();
+  readonly #kept: Map<string, Pipeline>;
 
   constructor(device: GPUDevice, faults: Faults) {
     this.#device = device;
     this.#faults = faults;
+    this.#kept = keptByDevice.get(device) ?? new Map();
+    keptByDevice.set(device, this.#kept);
   }
 
   get(shader: Shader): Pipeline {

@@ -1,8 +1,9 @@
 import type { Limits } from "../device/limits.js";
 import { times, unroll } from "../wgsl/shader.js";
-import { type Blocks, lineFlops, partOf, termsOf } from "./blocks.js";
+import { type Blocks, lineFlops, partOf } from "./blocks.js";
 import { multiplied } from "./multiplier.js";
 import { type LineKernel, type PassSpec, storeAt } from "./pass.js";
+import { sumsOf } from "./sums.js";
 import { fitTiles, type Tiles, threadsOf } from "./tiles.js";
 
 /**
@@ -18,7 +19,7 @@ export function tiledKernel(spec: PassSpec, matrix: Blocks, wanted: Tiles, limit
   const { blocks, mirror, parts } = matrix;
   const { rows, columns } = blocks[0];
   const [matrixTiles, fieldTiles] = [blocks.length * parts, blocks.length * planes];
-  const demand = { rows, columns, lines: view.outer * view.inner, planes, matrixTiles, fieldTiles };
+  const demand = { rows, lines: view.outer * view.inner, planes, matrixTiles, fieldTiles };
   const tiles = fitTiles(wanted, demand, limits);
   const [rowTiles, steps] = [Math.ceil(rows / tiles.rows), Math.ceil(columns / tiles.depth)];
   const packed = pack(matrix, tiles, rowTiles, steps);
@@ -132,67 +133,14 @@ function loadPlane({ mirror }: Blocks, planes: number, p: number): string {
 function storeFunction(spec: PassSpec, { mirror }: Blocks): string {
   const values = times(spec.planes, (p) => `value[${p}]`);
   const [scale, results] = spec.multiplier ? multiplied("scaled", "level + spectrum[row]", values) : ["", values];
-  const both = mirror?.unfoldsOutput
-    ? "put(start, level, row, even + odd); put(start, level, image(row), even - odd);"
-    : "put(start, level, row, even); put(start, level, oddPlace(row), odd);";
-  const single = "put(start, level, row, even);";
+  const [first, place, second] = mirror?.unfoldsOutput
+    ? ["select(even, even + odd, isPaired(row))", "image(row)", "even - odd"]
+    : ["even", "oddPlace(row)", "odd"];
   return `fn put(start: u32, level: f32, row: u32, value: vec2f) {
   ${scale} ${storeAt(spec, "start + row * given.inner", results)}
 }
 fn store(start: u32, level: f32, row: u32, even: vec2f, odd: vec2f) {
-  ${mirror ? `if (isPaired(row)) { ${both} } else ` : ""}if (row < given.blockRows) { ${single} }
+  if (row < given.blockRows) { put(start, level, row, ${first}); }
+  ${mirror ? `if (isPaired(row)) { put(start, level, ${place}, ${second}); }` : ""}
 }`;
-}
-
-/** A thread's registers: for block b, plane p, row vector r and line vector l, a mat4x4f with a column for each row. */
-function sumsOf(
-  spec: PassSpec,
-  { blocks, parts }: Blocks,
-  tiles: Tiles,
-): Record<"declare" | "update" | "store", string> {
-  const { planes } = spec;
-  const [rowVectors, lineVectors] = [tiles.threadRows / 4, tiles.threadLines / 4];
-  const sum = (b: number, p: number, r: number, l: number): string => `sum${b}_${p}_${r}_${l}`;
-  const eachSum = (make: (p: number, r: number, l: number) => string): string =>
-    unroll(planes, (p) => unroll(rowVectors, (r) => unroll(lineVectors, (l) => make(p, r, l))));
-  const rowVector = (r: number): string => `rowThread + ${r}u * ROW_THREADS`;
-  const lineVector = (l: number): string => `lineThread + ${l}u * LINE_THREADS`;
-  const update = (b: number): string => {
-    const entries = (q: number, r: number): string =>
-      `let a${q}_${r} = matrixTile[(${b * parts + q}u * DEPTH + d) * ROW_VECTORS + ${rowVector(r)}];`;
-    const points = (p: number, l: number): string =>
-      `let x${p}_${l} = fieldTile[(${b * planes + p}u * DEPTH + d) * LINE_VECTORS + ${lineVector(l)}];`;
-    const outerProducts = (p: number, r: number, l: number): string[] =>
-      termsOf(p, parts).map(({ part, from, sign }) => {
-        const columns = times(4, (c) => `a${part}_${r}[${c}] * x${from}_${l}`);
-        return `${sum(b, p, r, l)} ${sign}= mat4x4f(${columns});`;
-      });
-    return `{
-${unroll(parts, (q) => unroll(rowVectors, (r) => entries(q, r)))}
-${unroll(planes, (p) => unroll(lineVectors, (l) => points(p, l)))}
-${eachSum((p, r, l) => outerProducts(p, r, l).join("\n"))}
-}`;
-  };
-  const result = (b: number, r: number, l: number, c: number): string =>
-    `vec2f(${times(2, (p) => (b < blocks.length && p < planes ? `${sum(b, p, r, l)}[${c}].x` : "0.0"))})`;
-  const storeRows = (r: number, l: number): string =>
-    unroll(4, (c) => {
-      const row = `(4u * rowTile + ${c}u) * ROW_VECTORS + ${rowVector(r)}`;
-      return `store(start, level, ${row}, ${result(0, r, l, c)}, ${result(1, r, l, c)});`;
-    });
-  // Each turn moves the next line into x. An index that is not constant would push the sums out of the registers.
-  const rotate = (name: string): string => `${name} = mat4x4f(${times(4, (c) => `${name}[${c}].yzwx`)});`;
-  const store = (l: number): string => `for (var c = 0u; c < 4u; c++) {
-  let line = firstLine + ${lineVector(l)} + c * LINE_VECTORS;
-  if (line >= given.lines) { break; }
-  let start = lineStart(line, given.rows);
-  let level = ${spec.multiplier ? "lineLevel(line)" : "0.0"};
-${unroll(rowVectors, (r) => storeRows(r, l))}
-${unroll(blocks.length, (b) => unroll(planes, (p) => unroll(rowVectors, (r) => rotate(sum(b, p, r, l)))))}
-}`;
-  return {
-    declare: unroll(blocks.length, (b) => eachSum((p, r, l) => `var ${sum(b, p, r, l)} = mat4x4f();`)),
-    update: unroll(blocks.length, update),
-    store: unroll(lineVectors, store),
-  };
 }

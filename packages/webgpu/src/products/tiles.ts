@@ -16,7 +16,8 @@ export interface Tiles {
   readonly threadLines: number;
 }
 
-export const DEFAULT_TILES: Tiles = { rows: 64, lines: 64, depth: 16, threadRows: 8, threadLines: 8 };
+/** Small enough for any device, and quick to compile on a software adapter. */
+export const DEFAULT_TILES: Tiles = { rows: 32, lines: 32, depth: 8, threadRows: 4, threadLines: 4 };
 
 const LARGEST = 256;
 
@@ -51,7 +52,6 @@ export function checkedTiles(chosen: Partial<Tiles>, limits: Limits): Tiles {
 /** What one product asks of the tiles. */
 export interface Demand {
   readonly rows: number;
-  readonly columns: number;
   readonly lines: number;
   readonly planes: number;
   /** How many tiles of the matrix, and of the field, are in the workgroup's memory together. */
@@ -62,11 +62,14 @@ export interface Demand {
 /** Shrinks the tiles to waste little on padding, and to fit the registers and the workgroup's memory. */
 export function fitTiles(tiles: Tiles, demand: Demand, limits: Limits): Tiles {
   const [threadRows, threadLines] = demand.planes === 1 ? [tiles.threadRows, tiles.threadLines] : [4, 4];
-  const evenly = (total: number, most: number, step: number): number =>
-    Math.min(roundUp(total / Math.ceil(total / most), step), most);
-  const rows = evenly(demand.rows, (tiles.rows / tiles.threadRows) * threadRows, 8);
-  const lines = Math.min(roundUp(demand.lines, 8), (tiles.lines / tiles.threadLines) * threadLines);
+  const [mostRows, mostLines] = [
+    (threadRows / tiles.threadRows) * tiles.rows,
+    (threadLines / tiles.threadLines) * tiles.lines,
+  ];
+  // The sizes go in coarse steps, since each is another shader to compile.
+  const rows = Math.min(Math.max(roundUp(demand.rows / Math.ceil(demand.rows / mostRows), 8), 16), mostRows);
+  const lines = demand.lines <= threadLines ? threadLines : mostLines;
   const room = limits.maxComputeWorkgroupStorageSize / 4 - lines;
   const deepest = Math.floor(room / (demand.matrixTiles * rows + demand.fieldTiles * lines));
-  return { rows, lines, depth: evenly(demand.columns, Math.min(tiles.depth, deepest), 4), threadRows, threadLines };
+  return { rows, lines, depth: Math.min(tiles.depth, deepest), threadRows, threadLines };
 }
