@@ -56,7 +56,7 @@ export class Queue {
   /** A buffer that holds `values`. */
   upload(values: Float32Array | Uint32Array): GPUBuffer {
     const buffer = this.allocate(values.length);
-    this.write([buffer, 0], values);
+    this.#writeNow([buffer, 0], values);
     return buffer;
   }
 
@@ -76,10 +76,9 @@ export class Queue {
     buffer.destroy();
   }
 
-  write([buffer, offset]: Place, values: Float32Array | Uint32Array): void {
-    // A write lands before every later submission, so earlier commands must leave first.
+  write(place: Place, values: Float32Array): void {
     this.flush();
-    this.#faults.watch(() => this.#device.queue.writeBuffer(buffer, 4 * offset, values as Float32Array<ArrayBuffer>));
+    this.#writeNow(place, values);
   }
 
   /** Runs `groups` workgroups, in as many dispatches as the limits and the length of a submission call for. */
@@ -151,6 +150,11 @@ export class Queue {
       .finally(() => this.#waits.delete(wait));
     this.#waits.add(wait);
     return wait;
+  }
+
+  /** It lands before the commands that are still waiting. */
+  #writeNow([buffer, offset]: Place, values: Float32Array | Uint32Array): void {
+    this.#faults.watch(() => this.#device.queue.writeBuffer(buffer, 4 * offset, values as Float32Array<ArrayBuffer>));
   }
 
   #makeRoom(work: number): void {

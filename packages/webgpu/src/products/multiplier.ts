@@ -13,6 +13,8 @@ export interface Multiplier {
   readonly declarations: string;
   /** At one node. */
   readonly flops: number;
+  /** Whether its code is too long to repeat many times. */
+  readonly long: boolean;
 }
 
 /** The multiplier of a pass whose lines span the axes from `first` up to `end`. */
@@ -45,7 +47,8 @@ ${statements}
   return vec2f(${results.join(", ")});
 }`;
   const flops = flopsOf(instructions) + 1;
-  return { spectrum: Float32Array.from(table), scalars: program.scalars, declarations, flops };
+  const long = flops > 16 || instructions.some(({ op }) => ["exp", "log", "sin", "cos", "atan2"].includes(op));
+  return { spectrum: Float32Array.from(table), scalars: program.scalars, declarations, flops, long };
 }
 
 /** A statement that leaves the multiplied planes in the vec2f `name`, and the expressions of those planes. */

@@ -30,12 +30,7 @@ export function shortKernel(spec: PassSpec, block: readonly number[], stages: re
   );
   for (const stage of stages) {
     if (stage === "multiplier") {
-      const level = code.name("lineLevel(line)");
-      points = points.map((point, k) => {
-        const [statement, values] = multiplied(`scaled${k}`, `${level} + spectrum[${k}]`, point);
-        code.statements.push(statement);
-        return values;
-      });
+      points = multiplyPoints(code, points, spec.multiplier?.long === true);
       continue;
     }
     const [length, inner] = [block[stage.axis], sizeOf(block.slice(stage.axis + 1))];
@@ -80,6 +75,23 @@ class Code {
     this.statements.push(`let ${name} = ${value};`);
     return name;
   }
+}
+
+/** A long multiplier runs in a loop, so that its code is not repeated for each point. */
+function multiplyPoints(code: Code, points: readonly Point[], loops: boolean): Point[] {
+  const level = code.name("lineLevel(line)");
+  if (loops) {
+    code.statements.push(
+      `var held = array(${points.map(([re, im = "0.0"]) => `vec2f(${re}, ${im})`)});`,
+      `for (var k = 0u; k < ${points.length}u; k++) { held[k] = multiply(${level} + spectrum[k], held[k]); }`,
+    );
+    return points.map((point, k) => point.map((_, p) => code.name(`held[${k}][${p}]`)));
+  }
+  return points.map((point, k) => {
+    const [statement, values] = multiplied(`scaled${k}`, `${level} + spectrum[${k}]`, point);
+    code.statements.push(statement);
+    return values;
+  });
 }
 
 /** Appends the matrix to `entries`, in vec4 of four rows, and gives a function that writes the code for one line. */

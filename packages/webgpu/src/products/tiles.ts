@@ -19,6 +19,7 @@ export interface Tiles {
 /** Small enough for any device, and quick to compile on a software adapter. */
 export const DEFAULT_TILES: Tiles = { rows: 32, lines: 32, depth: 8, threadRows: 4, threadLines: 4 };
 
+/** The largest size, and the most threads: WebGPU's default for the width of a workgroup. */
 const LARGEST = 256;
 
 export function threadsOf({ rows, lines, threadRows, threadLines }: Tiles): number {
@@ -39,7 +40,7 @@ export function checkedTiles(chosen: Partial<Tiles>, limits: Limits): Tiles {
       throw new InputError(key, `is ${value}; use a multiple of 8.`);
     }
   }
-  const most = limits.maxComputeInvocationsPerWorkgroup;
+  const most = Math.min(limits.maxComputeInvocationsPerWorkgroup, LARGEST);
   if (threadsOf(tiles) > most) {
     throw new InputError(
       "tiles",
