@@ -3,6 +3,7 @@ import { native } from "@sem/native";
 import { type DirectSolve, directSolve } from "./direct-solve.js";
 import { numpyPeer } from "./numpy.js";
 import { type Outcome, race } from "./race.js";
+import { WASM_BENCHMARKS } from "./wasm.js";
 
 /** What the command line sets. */
 export interface Settings {
@@ -34,4 +35,5 @@ export const BENCHMARKS: readonly Benchmark[] = [
   besideNumpy("solve-299^3-asymmetric", { dimensions: 3, degree: 10, cells: 30, tilt: 1 }),
   besideNumpy("solve-15^6", { dimensions: 6, degree: 8, cells: 2, tilt: 0 }),
   besideNumpy("solve-7^9", { dimensions: 9, degree: 4, cells: 2, tilt: 0 }),
+  ...WASM_BENCHMARKS,
 ];
