@@ -1,4 +1,4 @@
-import { BackendError, type Layout, type Owned } from "@sem/core";
+import { BackendError, type Layout, type LineSolveScalars, type Owned } from "@sem/core";
 import { Backend, type Driver, newValues, sizeOf } from "@sem/core/driver";
 
 /** A backend that shows its users' mistakes. */
@@ -72,6 +72,16 @@ export function debugBackend(backend: Backend): DebugBackend {
       return tracked("transform", step, (get) => ({
         run: (input: readonly Handle[], output: readonly Handle[], scalars: Float64Array) =>
           get().run(input.map(open), output.map(open), scalars),
+      }));
+    };
+  }
+  if (inner.prepareLineSolve) {
+    driver.prepareLineSolve = (spec) => {
+      const step = inner.prepareLineSolve?.(spec);
+      if (!step) return undefined;
+      return tracked("line solve", step, (get) => ({
+        run: (input: Handle, output: Handle, scalars: Required<LineSolveScalars>) =>
+          get().run(open(input), open(output), scalars),
       }));
     };
   }

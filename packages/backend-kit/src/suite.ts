@@ -1,4 +1,5 @@
 import { type Backend, scoped } from "@sem/core";
+import { LINE_SOLVE_CASES } from "./cases/line-solves.js";
 import { MEMORY_CASES } from "./cases/memory.js";
 import { PRIMITIVE_CASES } from "./cases/primitives.js";
 import { PRODUCT_CASES } from "./cases/products.js";
@@ -12,6 +13,7 @@ const CASES: readonly (readonly [string, Case])[] = [
   PRIMITIVE_CASES,
   PROGRAM_CASES,
   TRANSFORM_CASES,
+  LINE_SOLVE_CASES,
 ].flatMap((group) => Object.entries(group));
 
 /** How a backend did in one check. */

@@ -3,9 +3,12 @@
  * @module @sem/core/driver
  */
 export { Backend } from "./backend/backend.js";
+export { ringCoefficients } from "./backend/condensed.js";
 export type {
   Driver,
+  LineSolveSpec,
   MultiplierSpec,
+  PreparedLineSolve,
   PreparedProduct,
   PreparedProgram,
   PreparedTransform,

@@ -4,8 +4,10 @@
  */
 export type { Axis } from "./axis.js";
 export type { Backend } from "./backend/backend.js";
+export type { CondensedMatrix } from "./backend/condensed.js";
 export type { Field } from "./backend/field.js";
 export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
+export type { LineSolve, LineSolveOptions, LineSolveScalars } from "./backend/line-solve.js";
 export type { Product, ProductOptions } from "./backend/product.js";
 export { transfer } from "./backend/transfer.js";
 export type { Multiplier, Transform, TransformOptions } from "./backend/transform.js";

@@ -14,7 +14,7 @@ export class AxisOperator {
   /** The diagonal of κM⁻¹S. */
   readonly #diagonal: Float64Array;
   /** The row sums of S, with those that are only rounding set to 0. */
-  readonly #rowSums: Float64Array;
+  readonly rowSums: Float64Array;
 
   /** `key` names the potential in errors. */
   constructor(axis: Axis, kinetic: number, potential: Float64Array | undefined, key: string) {
@@ -41,7 +41,7 @@ export class AxisOperator {
       magnitudes[row] += Math.abs(value);
     });
     this.#diagonal = diagonal;
-    this.#rowSums = sums.map((sum, i) => (Math.abs(sum) > 16 * Number.EPSILON * magnitudes[i] ? sum : 0));
+    this.rowSums = sums.map((sum, i) => (Math.abs(sum) > 16 * Number.EPSILON * magnitudes[i] ? sum : 0));
   }
 
   /** κM⁻¹S + diag V, as sparse as S. */
@@ -80,7 +80,7 @@ export class AxisOperator {
     for (let i = 0; i < size; i++) {
       const start = sparse ? sparse.rowStart[i] : i * size;
       const end = sparse ? sparse.rowStart[i + 1] : start + i;
-      let sum = this.#rowSums[i] * u[i] * u[i];
+      let sum = this.rowSums[i] * u[i] * u[i];
       for (let k = start; k < end; k++) {
         const j = sparse ? sparse.columnIndex[k] : k - start;
         if (j >= i) break;

@@ -17,9 +17,10 @@ const FEW_LINES = 8;
  * products, where the way through the eigenbasis takes four and a multiplier. It goes by sizes alone, so that a run
  * can be repeated bit for bit.
  */
-export function matricesPay({ backend, shape, size }: Grid, { bases }: Spectrum, uses: number): boolean {
+export function matricesPay({ backend, shape, size }: Grid, spectrum: Spectrum, uses: number): boolean {
   // Without a fused transform, a complex product in place takes four real ones and a copy of the field.
   if (!backend.driver.prepareTransform || size < FEW_LINES * Math.max(...shape)) return false;
+  const bases = shape.map((_, k) => spectrum.basis(k));
   const share = ({ mirror }: AxisBasis): number => (mirror ? 0.5 : 1);
   let building = 0;
   for (const basis of new Set(bases)) {
@@ -31,11 +32,13 @@ export function matricesPay({ backend, shape, size }: Grid, { bases }: Spectrum,
 }
 
 /** One complex matrix for each axis, whose tensor product is exp(−i·time·A). Axes that are alike have the same one. */
-export function propagatorMatrices({ bases, gaps, unit, lowest }: Spectrum, time: number): DenseMatrix[] {
+export function propagatorMatrices(spectrum: Spectrum, time: number): DenseMatrix[] {
+  const { unit, lowest, operators } = spectrum;
+  const bases = operators.map((_, k) => spectrum.basis(k));
   const matrices = new Map<AxisBasis, DenseMatrix>();
   return bases.map((basis, k) => {
     // An equal share of the lowest level keeps axes alike whose potentials differ by a constant.
-    const angles = gaps[k].map((gap) => -time * (gap * unit + lowest / bases.length));
+    const angles = spectrum.gaps(k).map((gap) => -time * (gap * unit + lowest / bases.length));
     const matrix = matrices.get(basis) ?? rotation(basis, angles);
     matrices.set(basis, matrix);
     return matrix;

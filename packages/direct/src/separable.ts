@@ -19,6 +19,7 @@ import {
   variable,
 } from "@sem/core";
 import { AxisOperator } from "./axis-operator.js";
+import { BandedInverse, bandedAxis } from "./banded-inverse.js";
 import { Ferry } from "./mixed.js";
 import { matricesPay, propagatorMatrices } from "./propagator.js";
 import { type Mode, Spectrum } from "./spectrum.js";
@@ -93,6 +94,8 @@ export class Separable extends Resource implements Operator {
   readonly #products = new Map<string, Product>();
   readonly #transforms = new Map<keyof typeof MULTIPLIERS, Transform>();
   #diagonalized?: Spectrum;
+  /** Absent until it is first asked for, and null if no axis is solved banded. */
+  #bandedInverse?: BandedInverse | null;
   #solves: number = 0;
 
   /** @internal */
@@ -121,11 +124,6 @@ export class Separable extends Resource implements Operator {
     return this.#spectrum.lowest;
   }
 
-  /** The highest eigenvalue. */
-  get highest(): number {
-    return this.#spectrum.highest;
-  }
-
   /** The scale of the low energies: `lowest` − `potentialMinimum`, or the least κπ²/L² of an axis if that is more. */
   get zeroPoint(): number {
     return this.#spectrum.zeroPoint;
@@ -138,7 +136,8 @@ export class Separable extends Resource implements Operator {
 
   /** Does now the set-up that the first `solve` would do. */
   prepare(): void {
-    (this.single ?? this).#builtIn("inverse");
+    if (this.single) this.single.prepare();
+    else if (!this.#banded) this.#builtIn("inverse");
   }
 
   /** Enqueues output ← A·input, or adds it to the output, with the banded matrices. The fields must differ. */
@@ -157,7 +156,9 @@ export class Separable extends Resource implements Operator {
   /** Enqueues output ← (A + shift)⁻¹·input, in place without `output`. It needs no other field. */
   solve(input: Field, output: Field = input, options: ShiftOptions = {}): void {
     const { offset, scale, cut } = this.#shifted(options, true);
-    const transform = this.#builtIn(cut > 0 ? "pseudoInverse" : "inverse");
+    const transform = this.#banded?.suits(offset, cut)
+      ? this.#banded
+      : this.#builtIn(cut > 0 ? "pseudoInverse" : "inverse");
     this.#run(transform, input, output, { offset, cut, scale: scale / this.#spectrum.unit });
   }
 
@@ -233,6 +234,14 @@ export class Separable extends Resource implements Operator {
     return this.#diagonalized;
   }
 
+  get #banded(): BandedInverse | null {
+    if (this.#bandedInverse === undefined) {
+      const axis = bandedAxis(this.grid, this.#spectrum);
+      this.#bandedInverse = axis === undefined ? null : this.own(new BandedInverse(this.grid, this.#spectrum, axis));
+    }
+    return this.#bandedInverse;
+  }
+
   /** The lowest eigenvalue of A + shift, and the size up to which eigenvalues are left out, both in the spectrum's unit. */
   #shifted(options: ShiftOptions, divides: boolean): { offset: number; scale: number; cut: number } {
     const { shift = 0, scale = 1, nullSpace = "refuse" } = options;
@@ -261,7 +270,8 @@ export class Separable extends Resource implements Operator {
   }
 
   #transform(factor: (gap: Expression) => Expression): Transform {
-    const { bases, gaps } = this.#spectrum;
+    const bases = this.grid.axes.map((_, k) => this.#spectrum.basis(k));
+    const gaps = bases.map((_, k) => this.#spectrum.gaps(k));
     return this.grid.backend.transform(this.grid, {
       forward: bases.map(({ forward }) => forward),
       multiplier: { spectrum: gaps, factor },
@@ -276,7 +286,12 @@ export class Separable extends Resource implements Operator {
     };
   }
 
-  #run(transform: Transform, input: Field, output: Field, scalars: Readonly<Record<string, number>>): void {
+  #run(
+    transform: Transform | BandedInverse,
+    input: Field,
+    output: Field,
+    scalars: Readonly<Record<string, number>>,
+  ): void {
     this.assertLive("separable operator");
     transform.apply(input, output, scalars);
     this.#solves++;

@@ -2,7 +2,9 @@ import { along, type Expression, type Grid, MemoryError, mul, PRECISIONS } from 
 import { hostMemory } from "@sem/core/driver";
 import { type AxisBasis, axisBasis, modeValues, normalized } from "./axis-basis.js";
 import type { AxisOperator } from "./axis-operator.js";
+import { jointsOf, longestCell } from "./condense.js";
 import { powerOfTwo } from "./eigen/symmetric.js";
+import { type Level, LongAxis } from "./long-axis.js";
 import { distanceToSums, leastSums } from "./sums.js";
 
 /** An eigenpair of a separable operator. */
@@ -15,21 +17,24 @@ export interface Mode {
 
 /** Square f64 arrays alive at once while an axis is diagonalized. */
 const SETUP_ARRAYS = 6;
-/** Axes up to this size need too little memory to be worth asking the system. */
-const SHORT_AXIS = 1000;
+/** An axis up to this size is always diagonalized, which takes under a second and little memory. */
+const SHORT_AXIS = 1200;
+/** Diagonalizing takes time n³: beyond this it runs from many minutes to days, with no sign of life. */
+const LONGEST_DIAGONALIZED = 10_000;
+/** A band with longer cells than this is not worth condensing. */
+const LONGEST_CELL = 200;
 
-/** The eigenvalues and eigenvectors of a sum of axis operators. */
+/** The eigenvalues and eigenvectors of a sum of axis operators. One long axis is diagonalized only if that is asked for. */
 export class Spectrum {
-  /** One for each axis. Axes that are alike have the same object. */
-  readonly bases: readonly AxisBasis[];
+  readonly operators: readonly AxisOperator[];
+  /** The longest axis, if it is long and banded. */
+  readonly long?: { readonly index: number; readonly axis: LongAxis };
   readonly lowest: number;
-  readonly highest: number;
   readonly zeroPoint: number;
   /** A power of two near `zeroPoint`. */
   readonly unit: number;
-  /** For each axis, (λ − its lowest λ)/unit: free of units and of constants in V, so that f32 holds them well. */
-  readonly gaps: readonly Float64Array[];
-  readonly #operators: readonly AxisOperator[];
+  readonly #names: readonly string[];
+  readonly #bases: AxisBasis[] = [];
   /** How far rounding in the entries of the matrices can move the low eigenvalues. */
   readonly #rounding: number;
   /** The relative rounding of a sum of gaps in the working precision. */
@@ -38,24 +43,50 @@ export class Spectrum {
   #lastCheck?: { readonly shift: number; readonly singular: boolean };
 
   constructor(grid: Grid, operators: readonly AxisOperator[]) {
-    const bases: AxisBasis[] = [];
-    for (const [k, operator] of operators.entries()) {
-      requireRoom(grid.names[k], operator.size);
-      bases.push(bases.find((_, earlier) => operator.matches(operators[earlier])) ?? basisOf(operator));
+    this.operators = operators;
+    this.#names = grid.names;
+    const index = grid.shape.lastIndexOf(Math.max(...grid.shape));
+    const { size, stiffness } = operators[index];
+    const joints = size > SHORT_AXIS ? jointsOf(stiffness) : undefined;
+    if (joints && longestCell(joints, size) <= LONGEST_CELL) {
+      this.long = { index, axis: new LongAxis(operators[index], joints) };
     }
-    const total = (term: (basis: AxisBasis, operator: AxisOperator) => number): number =>
-      bases.reduce((sum, basis, k) => sum + term(basis, operators[k]), 0);
-    const floor = total((_, operator) => operator.floor);
-    const ground = total(({ values, order }) => values[order[0]]);
-    this.bases = bases;
-    this.lowest = floor + ground;
-    this.highest = floor + total(({ values, order }) => values[order[order.length - 1]]);
+    const total = (term: (operator: AxisOperator, k: number) => number): number =>
+      operators.reduce((sum, operator, k) => sum + term(operator, k), 0);
+    const ground = total((_, k) => this.level(k, 0).value);
+    this.lowest = total(({ floor }) => floor) + ground;
     this.zeroPoint = Math.max(ground, Math.min(...operators.map(({ boxEnergy }) => boxEnergy)));
     this.unit = powerOfTwo(this.zeroPoint);
-    this.gaps = bases.map(({ values, order }) => values.map((value) => (value - values[order[0]]) / this.unit));
-    this.#operators = operators;
-    this.#rounding = 4 * Number.EPSILON * total((basis, axis) => axis.magnitude(modeValues(basis, basis.order[0])));
-    this.#sumRounding = (bases.length + 2) * PRECISIONS[grid.precision].epsilon + 64 * Number.EPSILON;
+    const magnitude = total((operator, k) => {
+      const { value, vector } = this.level(k, 0);
+      if (k !== this.long?.index) return operator.magnitude(vector);
+      // Only terms of the size of a cell's own cancel in a condensed axis, however many cells it has.
+      return LONGEST_CELL ** 2 * (operator.boxEnergy + value) + Math.abs(operator.floor);
+    });
+    this.#rounding = 4 * Number.EPSILON * magnitude;
+    this.#sumRounding = (operators.length + 2) * PRECISIONS[grid.precision].epsilon + 64 * Number.EPSILON;
+  }
+
+  /** The eigendecomposition of an axis. Axes that are alike have the same object. */
+  basis(k: number): AxisBasis {
+    const operator = this.operators[k];
+    this.#bases[k] ??=
+      this.#bases.find((basis, other) => basis && operator.matches(this.operators[other])) ??
+      basisOf(operator, this.#names[k]);
+    return this.#bases[k];
+  }
+
+  /** (λ − the lowest λ)/unit on an axis: free of units and of constants in V, so that f32 holds them well. */
+  gaps(k: number): Float64Array {
+    const { values, order } = this.basis(k);
+    return values.map((value) => (value - values[order[0]]) / this.unit);
+  }
+
+  /** The eigenpair of an axis that has `index` others below it. */
+  level(k: number, index: number): Level {
+    if (k === this.long?.index) return this.long.axis.level(index);
+    const basis = this.basis(k);
+    return { value: basis.values[basis.order[index]], vector: modeValues(basis, basis.order[index]) };
   }
 
   /** The size up to which an eigenvalue of A + shift cannot be told from 0. */
@@ -68,39 +99,60 @@ export class Spectrum {
     const least = this.lowest + shift;
     const resolution = this.resolution(shift);
     if (least >= -resolution) return least <= resolution;
-    if (this.#lastCheck?.shift !== shift) {
-      this.#distance ??= distanceToSums(this.gaps);
-      this.#lastCheck = { shift, singular: this.#distance(-least / this.unit) * this.unit <= resolution };
-    }
+    if (this.#lastCheck?.shift !== shift) this.#lastCheck = { shift, singular: this.#hasGap(-least, resolution) };
     return this.#lastCheck.singular;
   }
 
   /** The lowest eigenpairs, ascending. */
   modes(count: number): Mode[] {
-    const ascending = this.gaps.map((gaps) => gaps.toSorted());
+    const ascending = this.operators.map(({ size }, k) => {
+      if (k !== this.long?.index) return this.gaps(k).sort();
+      const gap = (index: number): number => (this.level(k, index).value - this.level(k, 0).value) / this.unit;
+      return new Float64Array(Math.min(count, size)).map((_, index) => gap(index));
+    });
     return leastSums(ascending, count).map(({ sum, indices }) => {
-      const factors = this.bases.map((basis, k) =>
-        along(k, normalized(modeValues(basis, basis.order[indices[k]]), this.#operators[k].weights)),
+      const factors = this.operators.map(({ weights }, k) =>
+        along(k, normalized(this.level(k, indices[k]).vector, weights)),
       );
       return { value: this.lowest + sum * this.unit, state: mul(...factors) };
     });
+  }
+
+  /** Whether an eigenvalue lies `gap` above the lowest, within `slack`. */
+  #hasGap(gap: number, slack: number): boolean {
+    const { long, unit, operators } = this;
+    if (!long) {
+      this.#distance ??= distanceToSums(operators.map((_, k) => this.gaps(k)));
+      return this.#distance(gap / unit) * unit <= slack;
+    }
+    const rests = operators.reduce(
+      (left, _, k) =>
+        k === long.index
+          ? left
+          : left
+              .flatMap((rest) => [...this.gaps(k)].map((part) => rest - part * unit))
+              .filter((rest) => rest >= -slack),
+      [gap],
+    );
+    const count = (rest: number): number => long.axis.countBelow(long.axis.level(0).value + rest);
+    return rests.some((rest) => count(rest + slack) > count(rest - slack));
   }
 }
 
 /** The two precisions of a mixed grid share their axis operators. */
 const BASES = new WeakMap<AxisOperator, AxisBasis>();
 
-function basisOf(operator: AxisOperator): AxisBasis {
+function basisOf(operator: AxisOperator, name: string): AxisBasis {
+  const { size } = operator;
+  const bytes = SETUP_ARRAYS * 8 * size * size;
+  if (size > LONGEST_DIAGONALIZED || (size > SHORT_AXIS && !BASES.has(operator) && bytes > hostMemory())) {
+    throw new MemoryError(
+      `The axis ${name} has ${size} points, too many to diagonalize: that needs about ${(bytes / 1e9).toPrecision(3)} GB ` +
+        `of memory, and allows ${LONGEST_DIAGONALIZED} at most. Only solves and low states do without it, on one long ` +
+        "axis. Use fewer cells of a higher degree.",
+    );
+  }
   const basis = BASES.get(operator) ?? axisBasis(operator);
   BASES.set(operator, basis);
   return basis;
-}
-
-function requireRoom(name: string, size: number): void {
-  const bytes = SETUP_ARRAYS * 8 * size * size;
-  if (size <= SHORT_AXIS || (bytes <= hostMemory() && size * size < 2 ** 31)) return;
-  throw new MemoryError(
-    `Diagonalizing the axis ${name} of ${size} points needs about ${(bytes / 1e9).toPrecision(3)} GB of memory, ` +
-      "which is more than it can have. Use fewer points on it.",
-  );
 }

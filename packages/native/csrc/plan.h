@@ -75,7 +75,7 @@ typedef struct {
   size_t first_column, depth, first_row, rows, values;
 } Block;
 
-typedef enum { STAGE_GATHER, STAGE_SCATTER, STAGE_BUTTERFLY, STAGE_PRODUCT, STAGE_SPECTRUM, STAGE_PROGRAM, STAGE_COUNT } StageKind;
+typedef enum { STAGE_GATHER, STAGE_SCATTER, STAGE_BUTTERFLY, STAGE_PRODUCT, STAGE_SPECTRUM, STAGE_PROGRAM, STAGE_LINES, STAGE_COUNT } StageKind;
 
 // Rows fixed + j and length − 1 − j become their sum and their difference.
 typedef struct {
@@ -86,6 +86,15 @@ typedef struct {
 typedef struct {
   size_t length, values;
 } AxisValues;
+
+// A joint and the modes that follow it. Its values are those of the joint, those of each mode, and two packed matrices.
+typedef struct {
+  size_t modes, values;
+} Cell;
+
+#define JOINT_VALUES 5
+#define MODE_VALUES 6
+#define JOINT_ROWS 4
 
 // One operation on a tile. A region is [panels][outer][length][inner][lanes]; only a product or a butterfly has an
 // outer and an inner other than 1.
@@ -99,7 +108,9 @@ typedef struct {
   size_t block_count, run;       // product: `run` blocks go over the whole tile before the next ones start
   Block *blocks;                 // product
   size_t row_values, axis_count; // spectrum: the value of a row, plus those of the axes that number the lines
-  AxisValues *axes;              // spectrum
+  AxisValues *axes;              // spectrum, lines
+  size_t spare, cell_count;      // lines: a region to work in
+  Cell *cells;                   // lines
   Program program;               // program: its arrays are the regions
 } Stage;
 

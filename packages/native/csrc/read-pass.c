@@ -53,13 +53,37 @@ static void read_product(Reader *reader, Pass *pass, Stage *stage) {
   require(reader, pass->blocks_per_panel <= COUNT_LIMIT);
 }
 
-static void read_spectrum(Reader *reader, Stage *stage) {
-  stage->row_values = read_values(reader, stage->length);
+static void read_axes(Reader *reader, Stage *stage) {
   stage->axes = read_list(reader, &stage->axis_count, sizeof(AxisValues));
   for (size_t k = 0; k < stage->axis_count; k++) {
     stage->axes[k].length = read_length(reader);
     stage->axes[k].values = read_values(reader, stage->axes[k].length);
   }
+}
+
+static void read_spectrum(Reader *reader, Stage *stage) {
+  stage->row_values = read_values(reader, stage->length);
+  read_axes(reader, stage);
+}
+
+static void read_lines(Reader *reader, Pass *pass, Stage *stage) {
+  const Kernels *kernels = reader->plan->kernels;
+  require(reader, pass->lanes == kernels->lanes && reader->plan->scalar_count >= 3);
+  read_axes(reader, stage);
+  stage->spare = read_index(reader, pass->region_count);
+  stage->cells = read_list(reader, &stage->cell_count, sizeof(Cell));
+  size_t rows = 0, longest = 0;
+  for (Cell *cell = stage->cells; cell < stage->cells + stage->cell_count && !reader->failed; cell++) {
+    cell->modes = read_index(reader, stage->length - rows);
+    size_t packed = times(reader, round_up(cell->modes, kernels->block_rows), cell->modes);
+    cell->values = read_values(reader, JOINT_VALUES + MODE_VALUES * cell->modes + 2 * packed);
+    rows += 1 + cell->modes;
+    if (cell->modes > longest) longest = cell->modes;
+  }
+  size_t spare_rows = JOINT_ROWS * (stage->cell_count + 1) + longest;
+  require(reader, rows == stage->length && times(reader, spare_rows, pass->lanes) <= pass->region_size);
+  pass->blocks_per_panel += 4 * stage->cell_count;
+  require(reader, pass->blocks_per_panel <= COUNT_LIMIT);
 }
 
 static void read_stage(Reader *reader, Pass *pass, Stage *stage, const Extent *regions) {
@@ -75,6 +99,7 @@ static void read_stage(Reader *reader, Pass *pass, Stage *stage, const Extent *r
     stage->region = read_index(reader, pass->region_count);
     if (stage->kind == STAGE_BUTTERFLY) stage->mirror = read_mirror(reader);
     else if (stage->kind == STAGE_SPECTRUM) read_spectrum(reader, stage);
+    else if (stage->kind == STAGE_LINES) read_lines(reader, pass, stage);
     else read_transfer(reader, pass, stage);
   }
 }

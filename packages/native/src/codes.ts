@@ -16,7 +16,7 @@ export const OPERATION: Readonly<Record<Operation, number>> = numbered(...OPERAT
 type OperandKind = "scalar" | "register" | "stream" | "spread";
 export const OPERAND: Readonly<Record<OperandKind, number>> = numbered("scalar", "register", "stream", "spread");
 
-const STAGES = ["gather", "scatter", "butterfly", "product", "spectrum", "program"] as const;
+const STAGES = ["gather", "scatter", "butterfly", "product", "spectrum", "program", "lines"] as const;
 export const STAGE: Readonly<Record<(typeof STAGES)[number], number>> = numbered(...STAGES);
 
 /** Arrays, regions and blocks are multiples of this many entries. */

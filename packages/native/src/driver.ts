@@ -2,6 +2,8 @@ import { BackendError, type Layout, type Precision, type Values } from "@sem/cor
 import {
   type Driver,
   hostMemory,
+  type LineSolveSpec,
+  type PreparedLineSolve,
   type PreparedProduct,
   type PreparedProgram,
   type PreparedTransform,
@@ -11,6 +13,7 @@ import {
 } from "@sem/core/driver";
 import type { Addon, Answer, Handle } from "./addon.js";
 import { BufferPool, type NativeBuffer } from "./buffers.js";
+import { planLineSolve } from "./lines.js";
 import type { Machine, Plan } from "./plan.js";
 import { planProgram } from "./sweep.js";
 import { planProduct, planTransform } from "./transform.js";
@@ -79,6 +82,16 @@ export class NativeDriver implements Driver<NativeBuffer> {
     if (![...spec.forward, ...spec.backward].some(Boolean)) return undefined;
     const { run, dispose } = this.#prepare(planTransform(this.#machine, spec));
     return { run: (input, output, scalars) => run([...input, ...output], scalars), dispose };
+  }
+
+  prepareLineSolve(spec: LineSolveSpec): PreparedLineSolve<NativeBuffer> | undefined {
+    const plan = planLineSolve(this.#machine, spec);
+    if (!plan) return undefined;
+    const { run, dispose } = this.#prepare(plan);
+    return {
+      run: (input, output, { shift, scale, cut }) => run([input, output], Float64Array.of(shift, scale, cut)),
+      dispose,
+    };
   }
 
   /** Work whose result nobody awaits is cancelled. */

@@ -9,6 +9,9 @@ import type { Tiling } from "./tiling.js";
 /** The values of this many bytes go over a whole tile before the next ones start. */
 const RUN_BYTES = 128 * 1024;
 
+/** The rows of scratch memory that a line solve takes for each joint. */
+const JOINT_ROWS = 4;
+
 const SUM: Goals = {
   instructions: [
     { op: "load", buffer: 0 },
@@ -94,12 +97,24 @@ export class Pass {
           (_, k) => sums[Math.floor(k / values.length)] + values[k % values.length],
         ),
       );
-    const others = spectrum.filter((_, axis) => axis < first || axis >= end);
-    const axes = others.flatMap((values) => [values.length, this.#plan.addValues(values)]);
     const lambda = this.#take();
-    this.#stages.push([STAGE.spectrum, this.#rows(), lambda, this.#plan.addValues(ofRows), others.length, ...axes]);
+    this.#stages.push([
+      STAGE.spectrum,
+      this.#rows(),
+      lambda,
+      this.#plan.addValues(ofRows),
+      ...this.#lineAxes(spectrum),
+    ]);
     this.#program(program, [lambda, ...this.#planes]);
     this.#free.push(lambda);
+  }
+
+  /** Solves a condensed system on each line. `cells` has the number of modes and the offset of the values of each. */
+  solveLines(cells: readonly (readonly [number, number])[], spectrum: MultiplierSpec["spectrum"]): void {
+    const head = [STAGE.lines, this.#rows(), this.#planes[0], ...this.#lineAxes(spectrum), this.#take(), cells.length];
+    const longest = cells.reduce((most, [modes]) => Math.max(most, modes), 0);
+    this.#mostRows = Math.max(this.#mostRows, JOINT_ROWS * (cells.length + 1) + longest);
+    this.#stages.push(head.concat(cells.flat()));
   }
 
   /** Scatters the planes to the `outputs`, and adds the pass to the plan. */
@@ -125,6 +140,12 @@ export class Pass {
     if (stage[BUTTERFLY.region] !== transfer[TRANSFER.region]) return;
     transfer[TRANSFER.mirror] = stage[BUTTERFLY.mirror];
     this.#stages.splice(index, 1);
+  }
+
+  /** The spectra of the axes that number the lines. */
+  #lineAxes(spectrum: MultiplierSpec["spectrum"]): number[] {
+    const others = spectrum.filter((_, axis) => axis < this.#tiling.first || axis >= this.#tiling.end);
+    return [others.length, ...others.flatMap((values) => [values.length, this.#plan.addValues(values)])];
   }
 
   #gather(array: number): number {

@@ -35,8 +35,13 @@ const SMALL_TILE = 24 * 1024;
 const LARGE_MATRIX = 512 * 1024;
 const LARGE_TILE = 384 * 1024;
 
-/** The better of the wide and the narrow tiling of some neighbouring axes. Its duration is infinite if neither fits. */
-export function tile(plan: Plan, { shape, work, planes }: Workload, first: number, end: number): Tiling {
+/** The tiling of one axis in panels of the kernels' full width. */
+export function wideTile(plan: Plan, workload: Workload, axis: number): Tiling {
+  return tilings(plan, workload, axis, axis + 1)[0];
+}
+
+/** The wide and the narrow tiling of some neighbouring axes. One that does not fit has an infinite duration. */
+function tilings(plan: Plan, { shape, work, planes }: Workload, first: number, end: number): [Tiling, Tiling] {
   const outer = sizeOf(shape.slice(0, first));
   const rows = sizeOf(shape.slice(first, end));
   const inner = sizeOf(shape.slice(end));
@@ -60,7 +65,7 @@ export function tile(plan: Plan, { shape, work, planes }: Workload, first: numbe
   const runs = inner === 1 ? (rows * plan.entryBytes * 3 >= rowBytes ? 1 : plan.lanes / 2) : plan.lanes / inner;
   const wide = candidate(plan.lanes, planes * (24 + 6 * runs) + 1.5 * workPerRow);
   const narrow = candidate(1, planes * 4 + axes.length * 3 + (1.5 * workPerRow) / blockRows);
-  return wide.duration <= narrow.duration ? wide : narrow;
+  return [wide, narrow];
 }
 
 /**
@@ -74,7 +79,8 @@ export function groupAxes(plan: Plan, workload: Workload, turn: boolean): Tiling
     const needed = work[end - 1] > 0 || (turn && end === shape.length);
     best[end] = needed ? { groups: [], duration: Infinity } : best[end - 1];
     for (let first = 0; first < end; first++) {
-      const group = tile(plan, workload, first, end);
+      const [wide, narrow] = tilings(plan, workload, first, end);
+      const group = wide.duration <= narrow.duration ? wide : narrow;
       const trips = turn ? (end < shape.length ? 2 : 1.5) : 1;
       const duration = best[first].duration + trips * group.duration;
       if (duration < best[end].duration) best[end] = { groups: [...best[first].groups, group], duration };

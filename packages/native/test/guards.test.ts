@@ -1,6 +1,9 @@
 import { add, along, call, div, mul, variable } from "@sem/core";
 import { Backend } from "@sem/core/driver";
+import { qk } from "@sem/qk";
 import { afterAll, expect, test } from "vitest";
+import { AxisOperator } from "../../direct/src/axis-operator.js";
+import { condense } from "../../direct/src/condense.js";
 import { loadAddon } from "../src/addon.js";
 import { NativeDriver } from "../src/driver.js";
 import { generator, numbers, randomMatrix } from "./support.js";
@@ -31,6 +34,11 @@ function recordedRuns(instructionSet) {
       const matrices = (kind) => shape.map((n) => randomMatrix(random, kind, n, n, { complex: kind === "folds" }));
       const multiplier = { spectrum: shape.map((n) => numbers(random, n)), factor: (x) => div(1, x) };
       backend.transform(layout, { forward: matrices("folds"), multiplier, backward: matrices("unfolds") }).apply(field);
+      const axis = qk({ range: [0, 1], degree: 5, cells: 4 });
+      const matrix = condense(new AxisOperator(axis, 1, undefined, "V"), Int32Array.of(0, 9), 1);
+      const lines = { shape: shape.with(0, 19), precision };
+      const spectrum = lines.shape.map((n) => numbers(random, n));
+      backend.lineSolve(lines, { axis: 0, matrix, spectrum }).apply(backend.field(lines));
       const product = backend.product(layout, { axis: 0, matrix: randomMatrix(random, "band", 5, shape[0]) });
       product.apply(field, backend.field({ shape: product.outputShape, precision }, { complex: true }));
     }

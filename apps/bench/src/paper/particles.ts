@@ -45,7 +45,7 @@ export const TABLE_10: Exhibit = {
   note: NOTE,
   reproduce: (lab) =>
     groundStates(lab, {
-      ...{ own: cube(4, 8, 10, 10), small: cube(4, 8, 10, 3), precision: "f64", within: 1e-11, tolerance: 1e-6 },
+      ...{ own: cube(4, 8, 10, 10), small: cube(4, 8, 10, 3), precision: "f64", within: 1e-11, tolerance: 1e-8 },
       cases: [
         [0.1, "5.060514417326", "121"],
         [0.01, "5.221829172892", "204"],

@@ -5,6 +5,7 @@ import { Resource } from "../scope.js";
 import type { Driver } from "./contract.js";
 import { Field } from "./field.js";
 import { Kernel, type KernelSpec } from "./kernel.js";
+import { LineSolve, type LineSolveOptions } from "./line-solve.js";
 import { Product, type ProductOptions } from "./product.js";
 import { Transform, type TransformOptions } from "./transform.js";
 
@@ -91,6 +92,12 @@ export class Backend extends Resource {
   transform(layout: Layout, options: TransformOptions): Transform {
     this.#check(layout);
     return new Transform(this, layout, options);
+  }
+
+  /** Prepares a banded solve, with a shift of its own, on every line along one axis. */
+  lineSolve(layout: Layout, options: LineSolveOptions): LineSolve {
+    this.#check(layout);
+    return new LineSolve(this, layout, options);
   }
 
   /** Settles when all enqueued work is done. */

@@ -3,6 +3,7 @@ import type { Layout } from "../layout.js";
 import type { Matrix } from "../matrix.js";
 import type { Precision, Values } from "../precision.js";
 import type { Owned } from "../scope.js";
+import type { LineSolveOptions, LineSolveScalars } from "./line-solve.js";
 
 /**
  * What a backend implements. `B` is its handle for one real array; a complex field is a pair of them.
@@ -34,6 +35,8 @@ export interface Driver<B = unknown> extends Owned {
   prepareProgram(program: Program): PreparedProgram<B>;
   /** An optional fast path. Where it is absent or returns nothing, products and a program do the work. */
   prepareTransform?(spec: TransformSpec): PreparedTransform<B> | undefined;
+  /** An optional fast path, with a default in the same way. Solvers prefer it to two dense products where it exists. */
+  prepareLineSolve?(spec: LineSolveSpec): PreparedLineSolve<B> | undefined;
 }
 
 /** output[…, i, …] ← Σⱼ matrix[i, j]·input[…, j, …]. The shape is that of the input. */
@@ -84,4 +87,13 @@ export interface MultiplierSpec {
 export interface PreparedTransform<B> extends Owned {
   /** Enqueues it. The output planes are either the input planes or others. */
   run(input: readonly B[], output: readonly B[], scalars: Float64Array): void;
+}
+
+/** A banded solve on every line along one axis. */
+export interface LineSolveSpec extends Layout, LineSolveOptions {}
+
+/** A line solve that is ready to run. */
+export interface PreparedLineSolve<B> extends Owned {
+  /** Enqueues it. Input and output may be one buffer. */
+  run(input: B, output: B, scalars: Required<LineSolveScalars>): void;
 }

@@ -134,7 +134,7 @@ function checkedMatrices(key: string, shape: readonly number[], matrices: Matric
   });
 }
 
-function checkSpectrum(shape: readonly number[], spectrum: readonly Float64Array[]): void {
+export function checkSpectrum(shape: readonly number[], spectrum: readonly Float64Array[]): void {
   if (spectrum.length !== shape.length || spectrum.some((values, axis) => values.length !== shape[axis])) {
     throw new InputError("spectrum", `does not fit; give arrays of lengths ${shape.join(", ")}.`);
   }

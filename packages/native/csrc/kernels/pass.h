@@ -1,5 +1,6 @@
 // Takes tiles through the stages of a pass.
 #pragma once
+#include "lines.h"
 #include "product.h"
 #include "program.h"
 #include "transfer.h"
@@ -58,6 +59,13 @@ static void run_tile(const Pass *pass, const Arguments *arguments, size_t line, 
       case STAGE_PROGRAM:
         start_program(&stage->program, arguments->scalars, program_scratch);
         run_program(&stage->program, regions, 0, panels * slab, program_scratch);
+        break;
+      case STAGE_LINES:
+        for (size_t p = 0; p < panels; p++) {
+          real of_lines[LANES];
+          line_spectrum(stage, values, line + p * lanes, LANES, of_lines);
+          solve_lines(stage, values, of_lines, arguments->scalars, region + p * slab, (real *)regions[stage->spare], prefetcher);
+        }
         break;
       case STAGE_COUNT: break;
     }

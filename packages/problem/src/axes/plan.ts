@@ -8,6 +8,8 @@ export interface AxisPlan {
   readonly size: number;
   /** The ends of the domain. */
   readonly range: readonly [number, number];
+  /** Whether its matrices are banded, so that it can be long. */
+  readonly banded?: boolean;
   /** Builds it. */
   build(): Axis;
 }

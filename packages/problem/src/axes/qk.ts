@@ -34,5 +34,5 @@ function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): 
   const options = { range, edges, degree, cells, boundary: axis.boundary } as QkOptions;
   const size = under(path, () => qkSize(options));
   const ends = (edges ?? range) as number[];
-  return { size, range: [ends[0], ends[ends.length - 1]], build: () => under(path, () => qk(options)) };
+  return { size, banded: true, range: [ends[0], ends[ends.length - 1]], build: () => under(path, () => qk(options)) };
 }
