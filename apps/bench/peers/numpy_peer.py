@@ -25,7 +25,55 @@ def direct_solve(dimensions, degree, cells, tilt):
     return lambda: solve(way)
 
 
-JOBS = {"direct-solve": direct_solve}
+def strang_steps(degree, cells, step, steps):
+    """The stirrer, split into its trap and the rest. The half steps of the rest are merged between the steps."""
+    nodes, mass, stiffness = dirichlet_axis(8, degree, cells)
+    axes = [diagonalize(mass, stiffness, factor * nodes**2) for factor in (1, 1, 4)]
+    matrices = [(backward * np.exp(-1j * step * values)) @ forward for values, forward, backward in axes]
+    rest = 8 * over_axes(np.multiply, [np.exp(-((nodes - 1) ** 2)), np.exp(-(nodes**2)), np.ones_like(nodes)])
+    half, whole = np.exp(-0.5j * step * rest), np.exp(-1j * step * rest)
+    start = over_axes(np.multiply, [np.exp(-((nodes - 0.5) ** 2) / 2)] * 3).astype(complex)
+    first, second = np.zeros_like(start), np.zeros_like(start)
+
+    def advance(way, count):
+        psi, free = np.multiply(start, half, out=first), second
+        for left in reversed(range(count)):
+            psi, free = way(matrices, psi, free, psi)
+            psi *= whole if left else half
+        return psi
+
+    way = fastest(lambda way: advance(way, 1))
+    return lambda: advance(way, steps)
+
+
+def axis_set_up(degree, cells):
+    nodes, mass, stiffness = dirichlet_axis(1, degree, cells)
+    matrix = stiffness / np.sqrt(np.outer(mass, mass)) + np.diag(nodes**2 + nodes)
+    return lambda: np.linalg.eigh(matrix)[0][:3]
+
+
+def sine_transform(cells, threads):
+    """-Δu = Π cos(k·x + 1) on Q1 elements, which the sine transform diagonalizes."""
+    from scipy import fft
+
+    nodes = np.linspace(-1, 1, cells + 1)[1:-1]
+    inverse = 1 / over_axes(np.add, [(cells * np.sin(np.arange(1, cells) * np.pi / (2 * cells))) ** 2] * 3)
+    source = over_axes(np.multiply, [np.cos(k * nodes + 1) for k in (1, 2, 3)])
+
+    def solve():
+        modes = fft.dstn(source, type=1, workers=threads)
+        modes *= inverse
+        return fft.idstn(modes, type=1, workers=threads, overwrite_x=True)
+
+    return solve
+
+
+JOBS = {
+    "direct-solve": direct_solve,
+    "strang-steps": strang_steps,
+    "axis-set-up": axis_set_up,
+    "sine-transform": sine_transform,
+}
 
 job = json.loads(sys.argv[1])
 run = JOBS[job.pop("name")](**job)
@@ -33,4 +81,4 @@ for _ in sys.stdin:
     start = time.perf_counter()
     result = run()
     seconds = time.perf_counter() - start
-    print(json.dumps({"seconds": seconds, "answer": float(np.linalg.norm(result))}), flush=True)
+    print(json.dumps({"seconds": seconds, "answer": float(np.linalg.norm(result.real))}), flush=True)

@@ -82,3 +82,37 @@ def fastest(run):
         return time.perf_counter() - start
 
     return min((batched, rotating_left, rotating_right), key=lambda way: min(seconds(way), seconds(way)))
+
+
+class Cube:
+    """-Δ + Σ potentials on a cube, with its inverse, in preallocated buffers."""
+
+    def __init__(self, axis, potentials):
+        self.nodes, mass, stiffness = axis
+        values, self.forward, self.backward = zip(*(diagonalize(mass, stiffness, v) for v in potentials))
+        self.values = over_axes(np.add, values)
+        self.weights = over_axes(np.multiply, [mass] * len(potentials))
+        self.laplacian = stiffness / mass[:, None]
+        self.first, self.second = np.zeros_like(self.values), np.zeros_like(self.values)
+        self.way = fastest(lambda way: way(self.forward, self.weights, self.first, self.second))
+
+    def solve(self, source, inverse, out):
+        modes, free = self.way(self.forward, source, self.first, self.second)
+        modes *= inverse
+        # With an odd number of axes the result lands in the first buffer that is given.
+        return self.way(self.backward, modes, out, free)[0]
+
+    def apply(self, u, potential, out):
+        """(-Δ + potential)u in three dimensions."""
+        n = len(self.nodes)
+        np.multiply(potential, u, out=out)
+        out += np.matmul(self.laplacian, u.reshape(n, -1), out=self.first.reshape(n, -1)).reshape(u.shape)
+        out += np.matmul(self.laplacian, u, out=self.first)
+        out += np.matmul(u.reshape(-1, n), self.laplacian.T, out=self.first.reshape(-1, n)).reshape(u.shape)
+        return out
+
+    def inner(self, a, b):
+        return float(np.vdot(np.multiply(a, self.weights, out=self.first), b))
+
+    def add(self, target, factor, source):
+        target += np.multiply(source, factor, out=self.first)

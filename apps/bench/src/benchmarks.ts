@@ -1,8 +1,14 @@
-import { scoped } from "@sem/core";
+import { grid, type Scope, scoped } from "@sem/core";
+import { separable } from "@sem/direct";
 import { native } from "@sem/native";
+import { qk } from "@sem/qk";
 import { type DirectSolve, directSolve } from "./direct-solve.js";
-import { numpyPeer } from "./numpy.js";
-import { type Outcome, race } from "./race.js";
+import { numpyPeer, python } from "./numpy.js";
+import { cube } from "./paper/lab.js";
+import { axesOf, LATTICE, STIRRER } from "./paper/problems.js";
+import { runProcess, runSem, wholeRun } from "./processes.js";
+import { type Outcome, type Runner, race, timed } from "./race.js";
+import { type StrangSteps, strangSteps } from "./time-steps.js";
 import { WASM_BENCHMARKS } from "./wasm.js";
 
 /** What the command line sets. */
@@ -18,22 +24,95 @@ export interface Benchmark {
   measure(settings: Settings): Promise<Outcome>;
 }
 
-function besideNumpy(name: string, job: DirectSolve): Benchmark {
-  return {
-    name,
-    peer: "NumPy",
-    measure: ({ threads, rounds }) =>
-      scoped(async (scope) => {
-        const ours = await directSolve(scope, scope.own(await native({ threads })), job);
-        return race(ours, scope.own(numpyPeer("direct-solve", job, threads)), { rounds, agreement: 1e-9 });
-      }),
-  };
+/** Sets up one side of a race. */
+type Side = (scope: Scope, threads: number) => Runner | Promise<Runner>;
+
+function pairing(name: string, ours: Side, peer: string, theirs: Side, agreement: number = 1e-9): Benchmark {
+  const measure = ({ threads, rounds }: Settings): Promise<Outcome> =>
+    scoped(async (scope) => race(await ours(scope, threads), await theirs(scope, threads), { rounds, agreement }));
+  return { name, peer, measure };
 }
 
+const solving =
+  (job: DirectSolve, precision?: "f32", fixedThreads?: number): Side =>
+  async (scope, threads) =>
+    directSolve(scope, scope.own(await native({ threads: fixedThreads ?? threads })), job, precision);
+
+const numpy =
+  (name: string, job: object): Side =>
+  (scope, threads) =>
+    scope.own(numpyPeer(name, job, threads));
+
+/** `seconds.compute` of the command on the job of {@link directSolve}. It reports no norm to compare. */
+const command =
+  ({ dimensions, degree, cells, tilt }: DirectSolve): Side =>
+  (_, threads) => {
+    const names = Array.from({ length: dimensions }, (_, k) => `x${k + 1}`);
+    const problem = {
+      task: "solve",
+      ...axesOf(cube(dimensions, 1, degree, cells), names),
+      potential: names.map((x, k) => `${k + 1}*${x}^2 + ${tilt}*${x}`).join(" + "),
+      source: names.map((x, k) => `cos(${k + 1}*${x} + 1)`).join("*"),
+    };
+    return { run: async () => ({ seconds: runSem(problem, threads).result.seconds.compute }) };
+  };
+
+const paperMethod =
+  (name: string): Side =>
+  (_, threads) => ({
+    async run() {
+      const { command, env } = python("paper_methods.py", threads);
+      const { seconds, output } = runProcess([...command, name], undefined, env);
+      return { seconds, answer: JSON.parse(output).answer };
+    },
+  });
+
+/** All eigenpairs of an axis of 1000 points with no symmetry, packed for the backend. */
+const settingUp: Side = async (scope, threads) => {
+  const axis = qk({ range: [-1, 1], degree: 11, cells: 91 });
+  const space = grid(scope.own(await native({ threads })), { x: axis });
+  return {
+    async run() {
+      const operator = scope.own(await separable(space, { potentials: [axis.nodes.map((x) => x * x + x)] }));
+      const seconds = await timed(async () => operator.prepare());
+      return { seconds, answer: Math.hypot(...operator.modes(3).map(({ value }) => value)) };
+    },
+  };
+};
+
+export const SOLVES: Readonly<Record<string, DirectSolve>> = {
+  "299^3-symmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 0 },
+  "299^3-asymmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 1 },
+  "15^6": { dimensions: 6, degree: 8, cells: 2, tilt: 0 },
+  "7^9": { dimensions: 9, degree: 4, cells: 2, tilt: 0 },
+};
+const SYMMETRIC = SOLVES["299^3-symmetric"];
+const STEPS: StrangSteps = { degree: 10, cells: 16, step: 0.01, steps: 20 };
+const STEPPED = {
+  task: "evolve",
+  ...axesOf(cube(3, 8, STEPS.degree, STEPS.cells)),
+  potential: STIRRER.potential,
+  initial: "exp(-((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2)/2)",
+  time: { scheme: "strang", step: STEPS.step, end: STEPS.steps * STEPS.step },
+};
+const SMALL_CUBE = axesOf(cube(3, 8, 20, 5));
+const STIRRED = { task: "eigenstates", ...SMALL_CUBE, potential: STIRRER.potential, tolerance: 1e-7 };
+const CONDENSATE = { task: "ground-state", ...SMALL_CUBE, potential: LATTICE, interaction: 1600, tolerance: 3e-7 };
+
+// biome-ignore format: a table
 export const BENCHMARKS: readonly Benchmark[] = [
-  besideNumpy("solve-299^3-symmetric", { dimensions: 3, degree: 10, cells: 30, tilt: 0 }),
-  besideNumpy("solve-299^3-asymmetric", { dimensions: 3, degree: 10, cells: 30, tilt: 1 }),
-  besideNumpy("solve-15^6", { dimensions: 6, degree: 8, cells: 2, tilt: 0 }),
-  besideNumpy("solve-7^9", { dimensions: 9, degree: 4, cells: 2, tilt: 0 }),
+  ...Object.entries(SOLVES).flatMap(([name, job]) => [
+    pairing(`solve-${name}`, solving(job), "NumPy", numpy("direct-solve", job)),
+    pairing(`command-${name}`, command(job), "NumPy", numpy("direct-solve", job)),
+  ]),
+  pairing("steps-159^3", async (scope, threads) => strangSteps(scope, scope.own(await native({ threads })), STEPS), "NumPy", numpy("strang-steps", STEPS)),
+  pairing("command-steps-159^3", (_, threads) => ({ run: async () => ({ seconds: runSem(STEPPED, threads).result.seconds.compute }) }), "NumPy", numpy("strang-steps", STEPS)),
+  pairing("f32-299^3", solving(SYMMETRIC, "f32"), "@sem in f64", solving(SYMMETRIC), 1e-5),
+  pairing("threads-299^3", solving(SYMMETRIC), "@sem on one thread", solving(SYMMETRIC, undefined, 1)),
+  pairing("process-stirrer", (_, threads) => wholeRun(STIRRED, threads), "inverse iteration in NumPy", paperMethod("stirrer"), 2e-13),
+  pairing("process-condensate", (_, threads) => wholeRun(CONDENSATE, threads), "H¹ flow in NumPy", paperMethod("condensate"), 1e-12),
+  pairing("set-up-1000", settingUp, "numpy.linalg.eigh", numpy("axis-set-up", { degree: 11, cells: 91 })),
+  ...[128, 256, 512].map((cells) =>
+    pairing(`fft-${cells - 1}^3`, solving({ dimensions: 3, degree: 1, cells, tilt: 0, free: true }), "SciPy's sine transform", (scope, threads) => numpy("sine-transform", { cells, threads })(scope, threads))),
   ...WASM_BENCHMARKS,
 ];

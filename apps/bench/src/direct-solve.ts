@@ -10,20 +10,22 @@ export interface DirectSolve {
   readonly cells: number;
   /** Unless it is 0, no axis has a mirror symmetry. */
   readonly tilt: number;
+  /** Leaves the potential out. */
+  readonly free?: boolean;
 }
 
 /** The answer is the ℓ² norm of the solution. */
 export async function directSolve(
   scope: Scope,
   backend: Backend,
-  { dimensions, degree, cells, tilt }: DirectSolve,
+  { dimensions, degree, cells, tilt, free }: DirectSolve,
   precision: Precision = "f64",
 ): Promise<Runner> {
   const axis = qk({ range: [-1, 1], degree, cells });
   const names = Array.from({ length: dimensions }, (_, k) => `x${k + 1}`);
   const space = grid(backend, Object.fromEntries(names.map((name) => [name, axis])), { precision });
   const potentials = names.map((_, k) => axis.nodes.map((x) => (k + 1) * x * x + tilt * x));
-  const operator = scope.own(await separable(space, { potentials }));
+  const operator = scope.own(await separable(space, free ? {} : { potentials }));
   const source = mul(...names.map((name, k) => call("cos", add(mul(k + 1, coordinate(name)), 1))));
   const field = scope.own(space.field());
   operator.prepare();

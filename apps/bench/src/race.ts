@@ -3,7 +3,8 @@ import { setTimeout } from "node:timers/promises";
 /** One timed run, and a number that stands for its result. */
 export interface Lap {
   readonly seconds: number;
-  readonly answer: number;
+  /** Absent where another benchmark compares the result of the same job. */
+  readonly answer?: number;
 }
 
 /** A job that has been set up, and can be run again and again. */
@@ -44,7 +45,7 @@ export async function race(ours: Runner, peer: Runner, options: RaceOptions): Pr
       await setTimeout(pauseMilliseconds);
     }
     const [found, wanted] = pair.map(({ answer }) => answer);
-    if (!(Math.abs(found - wanted) <= agreement * Math.abs(wanted))) {
+    if (found !== undefined && wanted !== undefined && !(Math.abs(found - wanted) <= agreement * Math.abs(wanted))) {
       throw new Error(`The two sides did not solve the same problem: ${found} against the peer's ${wanted}.`);
     }
     if (round > 0) laps.push(pair);

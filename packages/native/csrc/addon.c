@@ -149,6 +149,14 @@ static napi_value idle(napi_env env, napi_callback_info info) {
   return submit(env, args[0], job, valid, true, result);
 }
 
+static napi_value spin(napi_env env, napi_callback_info info) {
+  napi_value args[1], result = NULL;
+  size_t rounds;
+  if (!get_arguments(env, info, 1, args) || !get_count(env, args[0], UINT32_MAX, &rounds)) return NULL;
+  napi_create_double(env, usable_sets[0].f64->spin(rounds), &result);
+  return result;
+}
+
 static void set_count(napi_env env, napi_value object, const char *key, size_t count) {
   napi_value value;
   if (napi_create_uint32(env, (uint32_t)count, &value) == napi_ok) napi_set_named_property(env, object, key, value);
@@ -179,6 +187,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "write", .method = write_values},
       {.utf8name = "read", .method = read_values},
       {.utf8name = "idle", .method = idle},
+      {.utf8name = "spin", .method = spin},
   };
   napi_define_properties(env, exports, sizeof properties / sizeof *properties, properties);
   return exports;

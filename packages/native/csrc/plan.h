@@ -153,6 +153,8 @@ typedef struct {
 typedef struct {
   size_t entry_bytes, lanes, block_rows;
   void (*run)(const Step *step, const Arguments *arguments, size_t first_task, size_t end_task, char *scratch);
+  // Does nothing but multiply-adds in registers, and returns the number of operations. Benchmarks time it for the peak.
+  double (*spin)(size_t rounds);
 } Kernels;
 
 typedef struct Allocation Allocation;
