@@ -22,7 +22,7 @@ const CANDIDATES: readonly Tiles[] = [
 ];
 
 /** The probe is an even/odd product along the first and the last axis. A software adapter gets a small one. */
-const PROBES = { hardware: [256, 64, 256], software: [128, 1, 128] } as const;
+const PROBES = { hardware: [256, 64, 256], software: [128, 2, 128] } as const;
 /** Runs are doubled until they take this long, which hides the delay of a submission. */
 const LEAST_SECONDS = 0.02;
 

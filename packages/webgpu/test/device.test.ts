@@ -123,7 +123,8 @@ withAdapter("devices and their faults", () => {
       .apply(field);
     expect(backend.buffers(field)).toHaveLength(2);
     expect([...(await field.read({ offset: 4100 ** 2 - 2, count: 4 }))]).toEqual([8197, 8199, 0, 4]);
-    if (backend.setup.software) expect(backend.takeActivity().submissions).toBeGreaterThan(10);
+    // On a software adapter even the filling of one buffer is too long for one submission.
+    expect(backend.takeActivity().kernels.pointwise.dispatches).toBe(backend.setup.software ? 4 : 2);
   });
 
   test("software: false refuses exactly the software adapters", async () => {

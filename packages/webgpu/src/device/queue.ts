@@ -9,11 +9,13 @@ import { Pipelines } from "./pipelines.js";
 const [MAP_READ, COPY_SRC, COPY_DST, VERTEX, UNIFORM, STORAGE] = [1, 4, 8, 32, 64, 128];
 
 /**
- * The work of one submission, in flops. Drivers reset a GPU after about 2 s; this takes 0.2 s at 100 GFLOP/s, or at
- * 1 GFLOP/s on a software adapter.
+ * The work of one submission, in flops. Drivers reset a GPU after about 2 s; this takes 0.2 s at 100 GFLOP/s, or
+ * 0.5 s on a software adapter at 1 GFLOP/s.
  */
-const SUBMISSION_FLOPS = { hardware: 2e10, software: 2e8 } as const;
+const SUBMISSION_FLOPS = { hardware: 2e10, software: 5e8 } as const;
 const FLOPS_PER_BYTE = 8;
+/** Work space that grows ends a submission, so it starts with room for this many numbers. */
+const LEAST_SCRATCH = 1024;
 /** Reads up to this size reuse their staging buffers. */
 const SMALL_READ_BYTES = 2 ** 16;
 
@@ -64,7 +66,7 @@ export class Queue {
   scratch(slot: number, count: number): GPUBuffer {
     const held: GPUBuffer | undefined = this.#scratch[slot];
     if (held && held.size >= 4 * count) return held;
-    this.#scratch[slot] = this.allocate(count);
+    this.#scratch[slot] = this.allocate(Math.max(count, LEAST_SCRATCH));
     if (held) this.release(held);
     return this.#scratch[slot];
   }
