@@ -107,6 +107,9 @@ importers:
       commander:
         specifier: ^14.0.0
         version: 14.0.3
+      webgpu:
+        specifier: ^0.6.2
+        version: 0.6.2
     devDependencies:
       numpy-ts:
         specifier: ^1.7.0
