@@ -73,7 +73,7 @@ export const TABLE_13: Exhibit = {
 export const TABLE_16: Exhibit = {
   name: "table-16",
   title: "three particles in 3D in f32, with Figure 7",
-  note: NOTE,
+  note: `${NOTE} On its grid ours are lower by 3e-3. They are Rayleigh quotients, which bound λ₁ from above, so the paper's are too high.`,
   reproduce: (lab) =>
     groundStates(lab, {
       ...{ own: cube(9, 3, 5, 2), small: cube(9, 3, 3, 2), precision: "f32", within: 1e-5, tolerance: 1e-3 },
