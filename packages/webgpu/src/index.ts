@@ -7,6 +7,7 @@ import { hostMemory } from "@sem/core/driver";
 import { autotune } from "./autotune.js";
 import { WebGpuBackend } from "./backend.js";
 import { describeAdapter, findAdapter, isSoftware, requestDevice, requireHardware } from "./device/adapter.js";
+import { destroyAtExit } from "./device/dawn.js";
 import { checkLimits, type Limits, limitsOf } from "./device/limits.js";
 import { Queue } from "./device/queue.js";
 import { checkedTiles, type Tiles } from "./products/tiles.js";
@@ -38,6 +39,7 @@ export async function webgpu(options: WebGpuOptions = {}): Promise<WebGpuBackend
   const { device: borrowed, software: acceptsSoftware = true, memory = hostMemory() } = options;
   const adapter = borrowed ? undefined : await findAdapter({ software: acceptsSoftware });
   const device = borrowed ?? (await requestDevice(adapter as GPUAdapter));
+  destroyAtExit(device);
   const info = adapter?.info ?? device.adapterInfo;
   if (!acceptsSoftware) requireHardware(info);
   const software = isSoftware(info);

@@ -4,6 +4,7 @@ import { BackendError } from "@sem/core";
 interface NodeProcess {
   readonly platform: string;
   readonly env: Record<string, string | undefined>;
+  once(event: "exit", listener: () => void): void;
   dlopen(module: object, path: string, flags: number): void;
   getBuiltinModule(name: "node:fs"): { existsSync(path: string): boolean; readdirSync(path: string): string[] };
 }
@@ -27,6 +28,9 @@ const KEEP_LOADED = 0x1001;
 
 /** Dawn crashes if an instance is collected while one of its devices lives, so these are kept for ever. */
 const instances: { system?: GPU; swiftShader?: GPU } = {};
+
+/** The devices that backends have used, as long as anything else holds them. */
+let devices: WeakRef<GPUDevice>[] | undefined;
 
 /** Node's `process`, if this is Node. */
 export function nodeProcess(): NodeProcess | undefined {
@@ -62,6 +66,17 @@ export async function dawnAdapter(
   } finally {
     delete env.VK_ICD_FILENAMES;
   }
+}
+
+/** Work that is still running at `process.exit()` can crash Node as the driver unloads. Destroying a device waits for it. */
+export function destroyAtExit(device: GPUDevice): void {
+  if (!devices) {
+    nodeProcess()?.once("exit", () => {
+      for (const held of devices ?? []) held.deref()?.destroy();
+    });
+  }
+  const others = (devices ?? []).filter((held) => ![undefined, device].includes(held.deref()));
+  devices = [...others, new WeakRef(device)];
 }
 
 /** The name is an argument, so that bundlers leave the import alone. */
