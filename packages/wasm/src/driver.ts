@@ -1,6 +1,8 @@
 import { type Layout, PRECISIONS, type Precision, type Values } from "@sem/core";
 import {
   type Driver,
+  type LineSolveSpec,
+  type PreparedLineSolve,
   type PreparedProduct,
   type PreparedProgram,
   type PreparedTransform,
@@ -11,7 +13,7 @@ import {
 } from "@sem/core/driver";
 import type { Engine, Plan } from "./plan.js";
 import { planProgram, totalsOf } from "./pointwise.js";
-import { planProduct, planTransform } from "./products.js";
+import { planLineSolve, planProduct, planTransform } from "./products.js";
 import type { Crew } from "./runtime/crew.js";
 import type { Heap, Span } from "./runtime/heap.js";
 import { ModuleCache } from "./runtime/modules.js";
@@ -99,6 +101,13 @@ export class WasmDriver implements Driver<Plane> {
     if (plan.steps.length === 0) return undefined;
     const loaded = this.#load(plan);
     return { run: (input, output, scalars) => loaded.run(input.concat(output), scalars), dispose: loaded.dispose };
+  }
+
+  prepareLineSolve(spec: LineSolveSpec): PreparedLineSolve<Plane> | undefined {
+    const plan = planLineSolve(this.#engine, spec);
+    if (!plan) return undefined;
+    const { run, dispose } = this.#load(plan);
+    return { dispose, run: (from, to, { shift, scale, cut }) => run([from, to], Float64Array.of(shift, scale, cut)) };
   }
 
   dispose(): void {

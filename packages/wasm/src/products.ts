@@ -1,7 +1,8 @@
 import type { Matrix } from "@sem/core";
-import type { MultiplierSpec, ProductSpec, TransformSpec } from "@sem/core/driver";
+import type { LineSolveSpec, MultiplierSpec, ProductSpec, TransformSpec } from "@sem/core/driver";
 import { times } from "./code/control.js";
 import { lanesOf } from "./code/simd.js";
+import { ringBytes } from "./kernels/ring.js";
 import { type Engine, Plan } from "./plan.js";
 import { groupAxes, type Tiling, tilingOf } from "./tiling.js";
 import { Trip } from "./trip.js";
@@ -48,5 +49,21 @@ export function planTransform(engine: Engine, spec: TransformSpec): Plan {
   for (const tiling of others) travel(tiling, forward, multiplier ? [] : backward);
   travel(last, forward, backward, multiplier);
   if (multiplier) for (const tiling of others) travel(tiling, [], backward);
+  return plan;
+}
+
+/** Buffer 0 is the input, and buffer 1 the output. There is no plan for very few lines, or for very short cells. */
+export function planLineSolve(engine: Engine, spec: LineSolveSpec): Plan | undefined {
+  const { shape, precision, axis, matrix } = spec;
+  const job = { shape, lanes: lanesOf(precision, engine.fusion), planes: 1, threads: engine.threads };
+  const tiling = tilingOf(job, axis, axis + 1);
+  if (tiling.width === 1 || ringBytes(matrix.joints.length) > shape[axis] * tiling.width * job.lanes.bytes)
+    return undefined;
+  const plan = new Plan(engine, 2, 3);
+  const trip = new Trip(plan, job, tiling, shape, [0]);
+  trip.multiply(axis, matrix.forward);
+  trip.solveRing(spec);
+  trip.multiply(axis, matrix.backward);
+  trip.finish([1]);
   return plan;
 }

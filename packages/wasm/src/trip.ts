@@ -1,5 +1,5 @@
 import { isSparse, type Matrix, type Values } from "@sem/core";
-import { type MirrorSplit, type MultiplierSpec, mirrorSplit, sizeOf } from "@sem/core/driver";
+import { type LineSolveSpec, type MirrorSplit, type MultiplierSpec, mirrorSplit, sizeOf } from "@sem/core/driver";
 import { blocksOf, ONTO_IMAGINARY, ONTO_REAL, type Part, REAL } from "./blocks.js";
 import { call, i32, times } from "./code/control.js";
 import { type Code, ModuleWriter, Routine } from "./code/encoder.js";
@@ -7,6 +7,7 @@ import type { Lanes } from "./code/simd.js";
 import { cyclesOf } from "./kernels/arithmetic.js";
 import { defineDense, packDense } from "./kernels/dense.js";
 import { defineMultiplier } from "./kernels/multiplier.js";
+import { defineRing } from "./kernels/ring.js";
 import { defineShort, packShort, SHORT_AXIS } from "./kernels/short.js";
 import { defineSparse, packSparse } from "./kernels/sparse.js";
 import { defineTransfer } from "./kernels/transfer.js";
@@ -90,6 +91,18 @@ export class Trip {
     const callee = defineMultiplier(this.#module, this.#plan, this.#tiling, multiplier);
     this.#call(callee, [FRAME, this.#firstLine], this.#planes);
     this.#cyclesPerNode += cyclesOf(multiplier.program.instructions);
+  }
+
+  /** The part of a line solve between its two products. A spare tile must have room for its ring. */
+  solveRing(spec: LineSolveSpec): void {
+    const spare = this.#take();
+    this.#call(
+      defineRing(this.#module, this.#plan, this.#tiling, spec),
+      [FRAME, this.#firstLine],
+      [this.#planes[0], spare],
+    );
+    this.#unused.push(spare);
+    this.#cyclesPerNode += 8;
   }
 
   /** Scatters the planes to the buffers `outputs`, and adds the trip to the plan. */

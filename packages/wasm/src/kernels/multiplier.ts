@@ -1,37 +1,29 @@
-import { type MultiplierSpec, sizeOf } from "@sem/core/driver";
+import type { MultiplierSpec } from "@sem/core/driver";
 import { advance, i32, indexed, repeat, set } from "../code/control.js";
 import type { Code, ModuleWriter } from "../code/encoder.js";
 import { DOUBLES, f64x2, loadWidened, storeNarrowed, v128 } from "../code/simd.js";
 import type { Plan } from "../plan.js";
 import type { Tiling } from "../tiling.js";
 import { Arithmetic } from "./arithmetic.js";
+import { lineSpectrum } from "./line-spectrum.js";
 
 /**
  * Defines `(frame, firstLine, ...planes)`, which runs the multiplier on a tile. λ is the sum of a part that belongs to
  * the row and a part that belongs to the line, and is never rounded to f32.
  */
 export function defineMultiplier(module: ModuleWriter, plan: Plan, tiling: Tiling, spec: MultiplierSpec): Code {
-  const { first, end, lines, width, panels } = tiling;
+  const { first, end, width, panels } = tiling;
   const { spectrum, program } = spec;
   const { precision, instructions, stores } = program;
   const bytes = precision === "f64" ? 8 : 4;
   const ofRows = spectrum.slice(first, end).reduce(outerSum, Float64Array.of(0));
   const rowTable = plan.addTable(ofRows);
-  const others = spectrum.filter((_, axis) => axis < first || axis >= end);
-  const lineTables = others.map((values) => plan.addTable(values.slice()));
 
   return module.define(1 + program.buffers.length, (routine, frame, firstLine, ...planes) => {
     const arithmetic = new Arithmetic(plan, routine, program);
-    const [tables, line, place] = routine.locals("i32", 3);
-    const [ofLines, other] = routine.locals("v128", 2);
-    const lookUp = (result: typeof other, index: Code): Code => [
-      set(line, i32.min(index, lines - 1)),
-      set(result, v128.zero),
-      others.map(({ length }, k) => {
-        const point = i32.rem(i32.div(line, sizeOf(others.slice(k + 1).map((values) => values.length))), length);
-        return set(result, f64x2.add(result, DOUBLES.loadSplat(indexed(tables, point, 8), lineTables[k])));
-      }),
-    ];
+    const [tables, place] = routine.locals("i32", 2);
+    const ofLines = routine.local("v128");
+    const lookUp = lineSpectrum(plan, routine, tiling, spectrum);
     const compute = (scalars: boolean, lambda: Code): Code =>
       arithmetic.compute(
         (index) => (instructions[index].op === "scalar") === scalars,
@@ -49,9 +41,7 @@ export function defineMultiplier(module: ModuleWriter, plan: Plan, tiling: Tilin
     // A wide panel is taken two lines at a time, and a narrow one two rows at a time.
     const widePanel = (start: Code, firstOfPanel: Code): Code =>
       repeat(routine, width / 2, (pair) => [
-        lookUp(ofLines, indexed(firstOfPanel, pair, 2)),
-        lookUp(other, indexed(i32.add(firstOfPanel, 1), pair, 2)),
-        set(ofLines, f64x2.withLane(ofLines, 1, f64x2.lane(other, 0))),
+        lookUp(ofLines, tables, indexed(firstOfPanel, pair, 2), 1),
         set(place, indexed(start, pair, 2 * bytes)),
         repeat(routine, ofRows.length, (row) => [
           update(f64x2.add(ofLines, DOUBLES.loadSplat(indexed(tables, row, 8), rowTable)), 2),
@@ -61,7 +51,7 @@ export function defineMultiplier(module: ModuleWriter, plan: Plan, tiling: Tilin
     const narrowPanel = (start: Code, firstOfPanel: Code): Code => {
       const lambda = f64x2.add(ofLines, v128.load(indexed(tables, i32.sub(place, start), 8 / bytes), rowTable));
       return [
-        lookUp(ofLines, firstOfPanel),
+        lookUp(ofLines, tables, firstOfPanel, 0),
         set(place, start),
         repeat(routine, Math.floor(ofRows.length / 2), () => [update(lambda, 2), advance(place, 2 * bytes)]),
         ofRows.length % 2 === 1 ? update(lambda, 1) : [],
