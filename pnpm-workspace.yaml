@@ -5,3 +5,4 @@ packages:
 # The platform binaries of these come as optional dependencies; their install scripts are not needed.
 ignoredBuiltDependencies:
   - esbuild
+  - webgpu

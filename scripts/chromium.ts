@@ -12,6 +12,8 @@ const PLACES: readonly (string | undefined)[] = [
 const FLAGS: readonly string[] = [
   "--enable-unsafe-webgpu",
   "--use-webgpu-adapter=swiftshader",
+  // SwiftShader compiles large kernels five times as fast without it.
+  "--disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension",
   // The tests reach no other host.
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ];

@@ -1,4 +1,5 @@
 import type { Precision } from "@sem/core";
+import type { EigenStep } from "@sem/eig";
 import type { View } from "@sem/schrodinger";
 
 /** Where the time of a run went. */
@@ -82,7 +83,7 @@ export interface Result {
   /** For `eigenstates`: the relative residual of each state. */
   readonly residuals?: readonly number[];
   /** For `eigenstates` with a `method`: the eigenvalues, and the solves on this grid, at the start and after each iteration. */
-  readonly trace?: readonly { readonly eigenvalues: readonly number[]; readonly solves: number }[];
+  readonly trace?: readonly EigenStep[];
   /** For `ground-state` and `evolve`: the energy of the final state. */
   readonly energy?: number;
   /** With `energy`: its terms by name, such as `kinetic`, `potential` and `interaction`. They add up to it. */
