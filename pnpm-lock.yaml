@@ -117,25 +117,25 @@ importers:
 
   apps/cli:
     dependencies:
+      '@sem/native':
+        specifier: workspace:^
+        version: link:../../packages/native
+      '@sem/webgpu':
+        specifier: workspace:^
+        version: link:../../packages/webgpu
+    devDependencies:
       '@sem/core':
         specifier: workspace:^
         version: link:../../packages/core
       '@sem/cpu-reference':
         specifier: workspace:^
         version: link:../../packages/cpu-reference
-      '@sem/native':
-        specifier: workspace:^
-        version: link:../../packages/native
-      '@sem/wasm':
-        specifier: workspace:^
-        version: link:../../packages/wasm
-      '@sem/webgpu':
-        specifier: workspace:^
-        version: link:../../packages/webgpu
-    devDependencies:
       '@sem/problem':
         specifier: workspace:^
         version: link:../../packages/problem
+      '@sem/wasm':
+        specifier: workspace:^
+        version: link:../../packages/wasm
       commander:
         specifier: ^14.0.0
         version: 14.0.3

@@ -1,17 +1,30 @@
-// Bundles the command into one file: Node takes longer to load its hundreds of modules than to solve a small problem.
+// Bundles the command into one script, and keeps V8's compiled form of it: Node takes longer to load and compile its
+// hundreds of modules than to solve a small problem.
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
 
+/** These find their binaries from their own place, which stays that of the installed package. */
+const ownPlace = {
+  name: "own-place",
+  setup({ onLoad }) {
+    onLoad({ filter: /[\\/](native|webgpu)[\\/]dist[\\/].*\.js$/ }, ({ path }) => {
+      const [, name] = /(native|webgpu)[\\/]dist[\\/]/.exec(path);
+      return { contents: readFileSync(path, "utf8").replaceAll("import.meta.url", `placeOf("@sem/${name}")`) };
+    });
+  },
+};
+
+rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: ["src/main.ts"],
-  outfile: "dist/main.js",
+  outfile: "dist/main.cjs",
   bundle: true,
   platform: "node",
-  format: "esm",
+  format: "cjs",
   target: "node20",
-  // Backends are loaded when they are chosen, and must share one copy of core's classes with the command.
-  external: ["@sem/core", "@sem/cpu-reference", "@sem/native", "@sem/wasm", "@sem/webgpu"],
-  // commander and yaml are CommonJS, and require Node's own modules.
-  banner: { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' },
+  plugins: [ownPlace],
+  define: { "import.meta.url": "ownUrl" },
   // Less text compiles sooner. Names stay, for the sake of stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
@@ -20,3 +33,15 @@ await build({
   tsconfigRaw: {},
   logLevel: "warning",
 });
+
+// V8 compiles a function when it is first called, so small runs of the examples decide what is kept.
+const warmUp = `
+  const { loadCommand } = require("./bin/load.cjs");
+  const { main, keepCompiled } = loadCommand();
+  (async () => {
+    for (const name of ["stirrer", "direct-solve", "pcg-solve", "condensate", "wave-packet"]) {
+      await main(["run", "examples/" + name + ".yaml", "--set", "axes.*.cells=2"]);
+    }
+    keepCompiled();
+  })();`;
+execFileSync(process.execPath, ["--input-type=commonjs", "--eval", warmUp], { stdio: "ignore" });

@@ -1,5 +1,7 @@
 #!/usr/bin/env node
-import { main } from "../dist/main.js";
+const { main } = require("./load.cjs").loadCommand();
 
 // Setting the code, rather than calling exit, lets a pipe take all of the output first.
-process.exitCode = await main(process.argv.slice(2));
+main(process.argv.slice(2)).then((code) => {
+  process.exitCode = code;
+});

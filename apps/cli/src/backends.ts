@@ -59,6 +59,6 @@ export async function startBackend(
 /** Why a backend is not to be had. Any other error is thrown on, so that no fallback hides it. */
 function reasonOf(name: string, error: unknown): string {
   if (error instanceof BackendError) return error.message;
-  if ((error as NodeJS.ErrnoException).code === "ERR_MODULE_NOT_FOUND") return `install and build @sem/${name}.`;
+  if ((error as NodeJS.ErrnoException).code === "MODULE_NOT_FOUND") return `install and build @sem/${name}.`;
   throw error instanceof InputError && error.key === "threads" ? new InputError("--threads", error.detail) : error;
 }

@@ -6,7 +6,7 @@ import type { Spectrum } from "./spectrum.js";
 /** A line solve takes about as long as this many multiply-adds at each node, beside two products with each cell. */
 const LINE_COST = 60;
 /** With fewer nodes, condensing takes longer than it can save. */
-const FEWEST_NODES = 2 ** 18;
+const FEWEST_NODES = 2 ** 21;
 /** A shift that leaves less than this share of the axis's own lowest level costs the line solve a digit. */
 const LEAST_CLEARANCE = 0.1;
 

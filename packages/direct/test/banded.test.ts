@@ -1,4 +1,4 @@
-import { abs2, call, coordinate, grid, mul, sub } from "@sem/core";
+import { abs2, add, call, coordinate, div, grid, mul, sub } from "@sem/core";
 import { cpuReference } from "@sem/cpu-reference";
 import { separable } from "@sem/direct";
 import { native } from "@sem/native";
@@ -83,20 +83,14 @@ test.each([
   ["f64", 1e-13],
   ["f32", 2e-6],
 ])("a banded solve on a short axis is as accurate as its transforms in %s", async (precision, bound) => {
-  const [axis, short] = [30, 3].map((cells) => qk({ range: [-1, 1], degree: 10, cells }));
+  const [x, y] = [30, 9].map((cells) => qk({ range: [-1, 1], degree: 10, cells }));
   const solutions = [];
-  for (const [backend, format] of [
-    [backends.native, precision],
-    [backends["cpu-reference"], "f64"],
-  ]) {
-    const space = grid(
-      backend,
-      { y: short, x: axis, z: qk({ range: [0, 1], degree: 8, cells: 4 }) },
-      { precision: format },
-    );
-    const A = await separable(space, { potentials: [undefined, axis.nodes.map((x) => 400 * Math.sin(3 * x))] });
-    const u = await space.sample((y, x, z) => Math.cos(x + 2 * y) * z);
-    A.solve(u, u, { shift: 400 });
+  for (const format of [precision, undefined]) {
+    const space = grid(backends.native, { y, x, z: y }, { precision: format });
+    const A = await separable(space, { potentials: [undefined, x.nodes.map((x) => 400 * Math.sin(3 * x))] });
+    const u = await space.sample(call("cos", add(coordinate("x"), mul(2, coordinate("y")), coordinate("z"))));
+    if (format) A.solve(u, u, { shift: 400 });
+    else A.functionOf((lambda) => div(1, add(lambda, 400))).apply(u);
     solutions.push(await u.read());
   }
   expect(backends.native.leaks().some((entry) => entry.startsWith("line solve"))).toBe(true);

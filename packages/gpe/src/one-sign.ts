@@ -2,7 +2,7 @@ import { abs2, add, call, mul, PRECISIONS, variable } from "@sem/core";
 import type { Condensate, Pass, Status } from "./condensate.js";
 
 /** The negative part is measured whenever the residual has fallen by this factor. */
-const INTERVAL = 2;
+const INTERVAL = 5;
 /** Before the search has converged, it mends the sign at most this often. */
 const EARLY_MENDS = 4;
 

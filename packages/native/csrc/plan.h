@@ -25,7 +25,7 @@ typedef enum {
   OP_COPY,
   OP_WIDEN,       // from an f32 stream
   OP_NARROW,      // to an f32 stream
-  OP_SUM_PRODUCT, // reduction `to` += a·b
+  OP_SUM_PRODUCT, // reduction `to` += a·b·c
   OP_LARGEST,     // reduction `to` = max(itself, a)
   OP_COUNT
 } Opcode;

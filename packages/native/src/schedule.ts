@@ -43,6 +43,11 @@ export function schedule({ instructions, stores, reductions }: Goals, isGiven: (
     if (left) return { operation: op === "add" ? "mulAdd" : "mulSub", args: [...left, b] };
     return { operation: op, args: [a, b] };
   };
+  /** Up to three factors, which a sum takes in one step. */
+  const factorsOf = (value: number): readonly number[] => {
+    const [a, b] = takeProduct(value) ?? [value];
+    return b === undefined ? [a] : [...(takeProduct(a) ?? [a]), b];
+  };
   const reductionsOf = new Map<number, number[]>();
   for (const [k, { value }] of reductions.entries()) reductionsOf.set(value, [...(reductionsOf.get(value) ?? []), k]);
 
@@ -64,7 +69,7 @@ export function schedule({ instructions, stores, reductions }: Goals, isGiven: (
       const action: Omit<Action, "results"> =
         reductions[reduction].op === "max"
           ? { operation: "largest", args: [value] }
-          : { operation: "sumProduct", args: takeProduct(value) ?? [value] };
+          : { operation: "sumProduct", args: factorsOf(value) };
       actions.set(`reduction ${reduction}`, { ...action, results: [], reduction });
     }
   });

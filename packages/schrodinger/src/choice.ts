@@ -10,6 +10,8 @@ const CORE_WEIGHT = 0.1;
 const CLEAR_LEAD = 0.95;
 /** The share of an iteration's time that is saved if all axes are mirror-symmetric. */
 const SYMMETRY_SAVING = 0.3;
+/** A time step costs the same for any V₁ but for its symmetry, so that may be bought at this factor in the score. */
+const STEPPING_HANDICAP = 2;
 
 /** V₁ = Σ profiles + constant. */
 export interface SeparablePart {
@@ -23,7 +25,7 @@ type Trial = Pick<Candidate, "profiles" | "levels">;
  * Chooses the separable part that best preconditions H, from samples of V whose number does not depend on the size of
  * the grid. Its constant puts its lowest level at the best estimate of that of H. `boxEnergy` is the least κπ²/L².
  */
-export function chooseSeparablePart(model: Model, boxEnergy: number): SeparablePart {
+export function chooseSeparablePart(model: Model, boxEnergy: number, evolving: boolean): SeparablePart {
   const box = sampleOf(model, BOX_NODES);
   const found = candidates(model, box);
   const { energy, kineticEnergy } = found[placeOfLeast(found.map((each) => each.energy))];
@@ -44,7 +46,7 @@ export function chooseSeparablePart(model: Model, boxEnergy: number): SeparableP
     const profile = mirrored(axis, best.profiles[k]);
     if (!profile) return;
     const levels = best.levels.with(k, model.groundState(profile, k).level);
-    consider({ profiles: best.profiles.with(k, profile), levels }, 1 + SYMMETRY_SAVING / levels.length);
+    consider({ profiles: best.profiles.with(k, profile), levels }, evolving ? STEPPING_HANDICAP : 1 + SYMMETRY_SAVING / levels.length);
   });
   return { profiles: best.profiles, constant: energy - total(best.levels) };
 }

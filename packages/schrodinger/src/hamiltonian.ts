@@ -27,6 +27,8 @@ export interface HamiltonianOptions {
   readonly kinetic?: number | readonly number[];
   /** The part V₁ of V to diagonalize, a sum of one-coordinate terms. It does not change H. By default it is chosen. */
   readonly separable?: string | Expression;
+  /** Whether H is meant for time steps, for which the choice of V₁ leans further towards mirror symmetry (false). */
+  readonly evolving?: boolean;
   /** Names for the formulas, a source's included. */
   readonly constants?: Readonly<Record<string, Expression>>;
 }
@@ -139,6 +141,7 @@ async function splitPotential(
     : chooseSeparablePart(
         { grid, terms, coupling: coupling.at, groundState: groundStates(grid.axes, kinetic) },
         energy,
+        options.evolving === true,
       );
   const correction = sub(profileSum(combine(terms, profiles, -1)), constant);
   return { profiles: raised(profiles, constant), remainder: await remainderOf(grid, coupling, correction, keep) };

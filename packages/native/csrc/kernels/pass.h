@@ -58,7 +58,7 @@ static void run_tile(const Pass *pass, const Arguments *arguments, size_t line, 
         break;
       case STAGE_PROGRAM:
         start_program(&stage->program, arguments->scalars, program_scratch);
-        run_program(&stage->program, regions, 0, panels * slab, program_scratch);
+        run_program(&stage->program, regions, 0, panels * slab, program_scratch, NULL);
         break;
       case STAGE_LINES:
         for (size_t p = 0; p < panels; p++) {

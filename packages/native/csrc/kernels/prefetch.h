@@ -1,4 +1,4 @@
-// Fetches the next tile into the second-level cache, a little at a time while this one is multiplied.
+// Fetches the next tile or block into the cache, a little at a time while this one is worked on.
 #pragma once
 #include "simd.h"
 
@@ -49,5 +49,35 @@ INLINE void prefetch_some(Prefetcher *prefetcher) {
         __builtin_prefetch((const void *)address, 0, 2);
       }
     }
+  }
+}
+
+#define MOST_STREAMS 32
+#define BYTES_AHEAD 2048
+// Shorter arrays are in the cache already.
+#define SHORTEST_FETCHED (1 << 15)
+
+// The arrays that a sweep goes through.
+typedef struct {
+  size_t count;
+  struct {
+    uintptr_t address;
+    size_t entry_bytes;
+  } arrays[MOST_STREAMS];
+} Streams;
+
+static void plan_streams(Streams *streams, const Sweep *sweep, char *const *arrays) {
+  streams->count = 0;
+  for (size_t k = 0; k < sweep->program.operand_count && sweep->size >= SHORTEST_FETCHED && streams->count < MOST_STREAMS; k++) {
+    const Operand *operand = &sweep->program.operands[k];
+    if (operand->kind != OPERAND_STREAM || operand->period) continue;
+    streams->arrays[streams->count].address = (uintptr_t)arrays[operand->source] + BYTES_AHEAD;
+    streams->arrays[streams->count++].entry_bytes = operand->entry_bytes;
+  }
+}
+
+INLINE void prefetch_streams(const Streams *streams, size_t entry) {
+  for (size_t k = 0; k < streams->count; k++) {
+    __builtin_prefetch((const void *)(streams->arrays[k].address + entry * streams->arrays[k].entry_bytes), 0, 3);
   }
 }

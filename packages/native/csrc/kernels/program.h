@@ -1,6 +1,7 @@
 // The interpreter of pointwise programs. Each instruction runs over a block that stays in the first-level cache.
 #pragma once
 #include "elementary.h"
+#include "prefetch.h"
 
 // The vectors that a loop takes at once. PADDING is a multiple of BUNCH·WIDTH.
 #define BUNCH 4
@@ -26,13 +27,13 @@ INLINE mask within(size_t left) {
   return index < (whole)smaller(left, WIDTH);
 }
 
-INLINE void add_products(totals *total, Cursor a, Cursor b, size_t count) {
+INLINE void add_products(totals *total, Cursor a, Cursor b, Cursor c, size_t count) {
   vec sums[BUNCH] = {0};
   size_t i = 0;
   for (; i + BUNCH * WIDTH <= count; i += BUNCH * WIDTH) {
-    UNROLLED for (int k = 0; k < BUNCH; k++) sums[k] += next(&a) * next(&b);
+    UNROLLED for (int k = 0; k < BUNCH; k++) sums[k] += next(&a) * next(&b) * next(&c);
   }
-  for (; i < count; i += WIDTH) sums[0] += choose(within(count - i), next(&a) * next(&b), splat(0));
+  for (; i < count; i += WIDTH) sums[0] += choose(within(count - i), next(&a) * next(&b) * next(&c), splat(0));
   *total += __builtin_convertvector((sums[0] + sums[1]) + (sums[2] + sums[3]), totals);
 }
 
@@ -48,16 +49,29 @@ INLINE void keep_largest(totals *total, Cursor a, size_t count) {
 }
 
 // Runs the statement for each vector of the block, with its arguments in a, b and c.
-#define EACH(...)                                                                    \
+#define LOOP(...)                                                                    \
   for (size_t first = 0; first < count; first += BUNCH * WIDTH) {                    \
     UNROLLED for (size_t k = 0; k < BUNCH; k++) {                                    \
       size_t i = first + k * WIDTH;                                                  \
       __attribute__((unused)) vec a = next(&from_a), b = next(&from_b), c = next(&from_c); \
       __VA_ARGS__;                                                                   \
     }                                                                                \
-  }                                                                                  \
-  break
+  }
+#define EACH(...) LOOP(__VA_ARGS__) break
 #define MAP(value) EACH(store(to + i, value))
+
+// The commonest operations get a loop for each kind of argument: with its step known, a constant stays in a register.
+#define KNOWN(cursor, ...)                                      \
+  if (cursor.step) {                                            \
+    cursor.step = VECTOR_BYTES;                                 \
+    __VA_ARGS__                                                 \
+  } else {                                                      \
+    vec constant = load(cursor.address);                        \
+    cursor = (Cursor){(char *)&constant, 0};                    \
+    __VA_ARGS__                                                 \
+  }
+#define FAST_2(value) KNOWN(from_a, KNOWN(from_b, LOOP(store(to + i, value)))) break
+#define FAST_3(value) KNOWN(from_a, KNOWN(from_b, KNOWN(from_c, LOOP(store(to + i, value))))) break
 
 INLINE void execute(const Program *program, Instruction instruction, size_t count, char *scratch) {
   const Cursor *cursors = (const Cursor *)scratch;
@@ -65,9 +79,9 @@ INLINE void execute(const Program *program, Instruction instruction, size_t coun
   real *to = instruction.op < OP_SUM_PRODUCT ? (real *)cursors[instruction.to].address : NULL;
   vec zero = splat(0), one = splat(1);
   switch ((Opcode)instruction.op) {
-    case OP_ADD: MAP(a + b);
-    case OP_SUB: MAP(a - b);
-    case OP_MUL: MAP(a * b);
+    case OP_ADD: FAST_2(a + b);
+    case OP_SUB: FAST_2(a - b);
+    case OP_MUL: FAST_2(a * b);
     case OP_DIV: MAP(a / b);
     case OP_NEG: MAP(-a);
     case OP_ABS: MAP(magnitude(a));
@@ -81,9 +95,9 @@ INLINE void execute(const Program *program, Instruction instruction, size_t coun
     case OP_EXP: MAP(exponential(a));
     case OP_LOG: MAP(logarithm(a));
     case OP_ATAN2: MAP(arctangent(a, b));
-    case OP_MUL_ADD: MAP(a * b + c);
-    case OP_MUL_SUB: MAP(a * b - c);
-    case OP_SUB_MUL: MAP(c - a * b);
+    case OP_MUL_ADD: FAST_3(a * b + c);
+    case OP_MUL_SUB: FAST_3(a * b - c);
+    case OP_SUB_MUL: FAST_3(c - a * b);
     case OP_COPY: MAP(a);
     case OP_SINCOS: {
       real *cosines = (real *)from_c.address;
@@ -95,7 +109,9 @@ INLINE void execute(const Program *program, Instruction instruction, size_t coun
         store(to + i, __builtin_convertvector(*(const loose_floats *)((const float *)from_a.address + i), vec));
       }
       break;
-    case OP_SUM_PRODUCT: add_products(totals_of(program, scratch, instruction.to), from_a, from_b, count); break;
+    case OP_SUM_PRODUCT:
+      KNOWN(from_a, KNOWN(from_b, KNOWN(from_c, add_products(totals_of(program, scratch, instruction.to), from_a, from_b, from_c, count);)))
+      break;
     case OP_LARGEST: keep_largest(totals_of(program, scratch, instruction.to), from_a, count); break;
     case OP_COUNT: break;
   }
@@ -124,7 +140,7 @@ static void start_program(const Program *program, const double *scalars, char *s
 }
 
 // The entries from `start`, a multiple of the block, to `end`.
-static void run_program(const Program *program, char *const *arrays, size_t start, size_t end, char *scratch) {
+static void run_program(const Program *program, char *const *arrays, size_t start, size_t end, char *scratch, const Streams *streams) {
   Cursor *cursors = (Cursor *)scratch;
   for (; start < end; start += program->block) {
     size_t count = smaller(program->block, end - start);
@@ -136,18 +152,26 @@ static void run_program(const Program *program, char *const *arrays, size_t star
         cursors[k] = spread(operand, (const real *)array, start, count, (real *)(scratch + operand->place));
       } else cursors[k].address = array + (operand->period ? start % operand->period : start) * operand->entry_bytes;
     }
-    for (size_t k = 0; k < program->instruction_count; k++) execute(program, program->instructions[k], count, scratch);
+    // Each instruction fetches its share of the next block.
+    for (size_t k = 0, fetched = 0; k < program->instruction_count; k++) {
+      for (; streams && fetched * program->instruction_count < (k + 1) * count; fetched += ALIGNMENT / ENTRY_BYTES) {
+        prefetch_streams(streams, start + fetched);
+      }
+      execute(program, program->instructions[k], count, scratch);
+    }
   }
 }
 
 static void run_sweep(const Sweep *sweep, const Arguments *arguments, size_t first_task, size_t end_task, char *scratch) {
   const Program *program = &sweep->program;
   start_program(program, arguments->scalars, scratch);
+  Streams streams;
+  plan_streams(&streams, sweep, arguments->arrays);
   for (size_t task = first_task; task < end_task; task++) {
     for (size_t k = 0; k < program->reduction_count; k++) {
       *totals_of(program, scratch, k) = (program->is_largest[k] ? -(double)INFINITY : 0) - (totals){0};
     }
-    run_program(program, arguments->arrays, task * sweep->chunk, smaller((task + 1) * sweep->chunk, sweep->size), scratch);
+    run_program(program, arguments->arrays, task * sweep->chunk, smaller((task + 1) * sweep->chunk, sweep->size), scratch, streams.count ? &streams : NULL);
     for (size_t k = 0; k < program->reduction_count; k++) {
       const double *lanes = (const double *)totals_of(program, scratch, k);
       sweep->partials[task * program->reduction_count + k] = combine_reduction(lanes, WIDTH, 1, program->is_largest[k]);

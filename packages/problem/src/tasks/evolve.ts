@@ -35,7 +35,7 @@ async function run(plan: EvolutionPlan, context: Context): Promise<Outcome<Endin
   const { exact, operator, time } = plan;
   const build = (separable: typeof operator.separable): Promise<Hamiltonian> =>
     stopwatch.time("setup", async () => {
-      const H = scope.own(await hamiltonian(grid, { ...operator, separable }));
+      const H = scope.own(await hamiltonian(grid, { ...operator, separable, evolving: true }));
       H.separable.prepare();
       return H;
     });

@@ -6,6 +6,7 @@ interface NodeProcess {
   readonly env: Record<string, string | undefined>;
   once(event: "exit", listener: () => void): void;
   dlopen(module: object, path: string, flags: number): void;
+  getBuiltinModule(name: "node:module"): { createRequire(place: string): (name: string) => Dawn };
   getBuiltinModule(name: "node:fs"): { existsSync(path: string): boolean; readdirSync(path: string): string[] };
 }
 
@@ -44,7 +45,7 @@ export async function dawnAdapter(
   request: GPURequestAdapterOptions,
   software: boolean,
 ): Promise<GPUAdapter | null> {
-  const dawn = await load("webgpu");
+  const dawn = load(process, "webgpu");
   const { env } = process;
   const { existsSync } = process.getBuiltinModule("node:fs");
   const linux = process.platform === "linux";
@@ -79,10 +80,10 @@ export function destroyAtExit(device: GPUDevice): void {
   devices = [...others, new WeakRef(device)];
 }
 
-/** The name is an argument, so that bundlers leave the import alone. */
-async function load(name: string): Promise<Dawn> {
+/** It is required through Node, so that bundlers leave it alone. */
+function load(process: NodeProcess, name: string): Dawn {
   try {
-    return await import(/* @vite-ignore */ /* webpackIgnore: true */ name);
+    return process.getBuiltinModule("node:module").createRequire(import.meta.url)(name);
   } catch (error) {
     const [cause] = (error as Error).message.split("\n");
     throw new BackendError(

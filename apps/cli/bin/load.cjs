@@ -1,0 +1,17 @@
+const { existsSync, readFileSync, writeFileSync } = require("node:fs");
+const { join } = require("node:path");
+const { pathToFileURL } = require("node:url");
+const { Script } = require("node:vm");
+
+const SCRIPT = join(__dirname, "../dist/main.cjs");
+const COMPILED = join(__dirname, "../dist/main.v8");
+
+/** Loads the bundle. V8 ignores a compiled form that another version of it has made. */
+exports.loadCommand = () => {
+  const source = `(function (module, require, ownUrl, placeOf) {${readFileSync(SCRIPT, "utf8")}\n})`;
+  const script = new Script(source, { filename: SCRIPT, cachedData: existsSync(COMPILED) ? readFileSync(COMPILED) : undefined });
+  const bundle = {};
+  const placeOf = (name) => pathToFileURL(require.resolve(name)).href;
+  script.runInThisContext()(bundle, require, pathToFileURL(SCRIPT).href, placeOf);
+  return { main: bundle.exports.main, keepCompiled: () => writeFileSync(COMPILED, script.createCachedData()) };
+};
