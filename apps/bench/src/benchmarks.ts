@@ -67,18 +67,25 @@ const paperMethod =
     },
   });
 
-/** All eigenpairs of an axis of 1000 points with no symmetry, packed for the backend. */
-const settingUp: Side = async (scope, threads) => {
-  const axis = qk({ range: [-1, 1], degree: 11, cells: 91 });
-  const space = grid(scope.own(await native({ threads })), { x: axis });
-  return {
-    async run() {
-      const operator = scope.own(await separable(space, { potentials: [axis.nodes.map((x) => x * x + x)] }));
-      const seconds = await timed(async () => operator.prepare());
-      return { seconds, answer: Math.hypot(...operator.modes(3).map(({ value }) => value)) };
-    },
+/** All eigenpairs of an axis of 1000 points with no symmetry, and if asked for, their packing for the backend. */
+const settingUp =
+  (packs: boolean): Side =>
+  async (scope, threads) => {
+    const axis = qk({ range: [-1, 1], degree: 11, cells: 91 });
+    const space = grid(scope.own(await native({ threads })), { x: axis });
+    return {
+      async run() {
+        const operator = scope.own(await separable(space, { potentials: [axis.nodes.map((x) => x * x + x)] }));
+        const seconds = await timed(async () => {
+          await operator.diagonalize();
+          if (packs) scope.own(operator.functionOf((lambda) => lambda));
+        });
+        const answer = Math.hypot(...operator.modes(3).map(({ value }) => value));
+        operator.dispose();
+        return { seconds, answer };
+      },
+    };
   };
-};
 
 export const SOLVES: Readonly<Record<string, DirectSolve>> = {
   "299^3-symmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 0 },
@@ -111,7 +118,8 @@ export const BENCHMARKS: readonly Benchmark[] = [
   pairing("threads-299^3", solving(SYMMETRIC), "@sem on one thread", solving(SYMMETRIC, undefined, 1)),
   pairing("process-stirrer", (_, threads) => wholeRun(STIRRED, threads), "inverse iteration in NumPy", paperMethod("stirrer"), 2e-13),
   pairing("process-condensate", (_, threads) => wholeRun(CONDENSATE, threads), "H¹ flow in NumPy", paperMethod("condensate"), 1e-12),
-  pairing("set-up-1000", settingUp, "numpy.linalg.eigh", numpy("axis-set-up", { degree: 11, cells: 91 })),
+  ...[false, true].map((packs) =>
+    pairing(`set-up-1000${packs ? "-packed" : ""}`, settingUp(packs), "numpy.linalg.eigh", numpy("axis-set-up", { degree: 11, cells: 91 }))),
   ...[128, 256, 512].map((cells) =>
     pairing(`fft-${cells - 1}^3`, solving({ dimensions: 3, degree: 1, cells, tilt: 0, free: true }), "SciPy's sine transform", (scope, threads) => numpy("sine-transform", { cells, threads })(scope, threads))),
   ...WASM_BENCHMARKS,

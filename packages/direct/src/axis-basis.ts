@@ -2,6 +2,7 @@ import type { DenseMatrix } from "@sem/core";
 import type { AxisOperator } from "./axis-operator.js";
 import { divideAndConquer } from "./eigen/divide.js";
 import { ascendingOrder, powerOfTwo } from "./eigen/symmetric.js";
+import type { Work } from "./eigen/work.js";
 
 /**
  * The eigendecomposition of an {@link AxisOperator}. The matrices use the weights over their mean, so they are close to
@@ -33,7 +34,7 @@ const REFINED_SHARE = 1 / 64;
 const STRIP = 16;
 
 /** Diagonalizes the operator, by halves if it is mirror-symmetric. */
-export function axisBasis(operator: AxisOperator): AxisBasis {
+export function* axisBasis(operator: AxisOperator): Work<AxisBasis> {
   const { size: n, weights } = operator;
   const image = mirrorImage(operator);
   const mean = weights.reduce((sum, weight) => sum + weight) / n;
@@ -42,18 +43,21 @@ export function axisBasis(operator: AxisOperator): AxisBasis {
   const unit = powerOfTwo(operator.boxEnergy * n * n);
   const values = new Float64Array(n);
   const modes = new Float64Array(n * n);
+  // Fresh memory is slow to touch, so a whole axis uses its two arrays twice.
+  let spare: Float64Array | undefined;
   let count = 0;
   const parts = sectors(n, image);
   for (const { size, place, factor } of parts) {
-    const block = new Float64Array(size * size);
+    const block = size === n ? modes : new Float64Array(size * size);
     operator.symmetricTerms((i, j, value) => {
       const share = factor[i] * factor[j];
       if (share !== 0) block[place[i] * size + place[j]] += (share * value) / unit;
     });
-    const system = divideAndConquer(block, size);
+    const system = yield* divideAndConquer(block, size);
+    if (size === n) spare = system.vectors;
     const scale = factor.map((value, i) => value / roots[i]);
     for (const mode of ascendingOrder(system.values)) {
-      for (let i = 0; i < n; i++) modes[count * n + i] = scale[i] * system.vectors[mode * size + place[i]];
+      spread(modes.subarray(count * n, (count + 1) * n), system.vectors.subarray(mode * size), place, scale);
       values[count++] = system.values[mode] * unit;
     }
   }
@@ -61,8 +65,8 @@ export function axisBasis(operator: AxisOperator): AxisBasis {
   values.forEach((value, mode) => {
     if (value < limit) values[mode] = operator.quotient(modes.subarray(mode * n, (mode + 1) * n));
   });
-  const backward = transposed(modes, n);
-  for (let row = 0; row < n * n; row += n) for (let i = 0; i < n; i++) modes[row + i] *= relative[i];
+  const backward = transposed(modes, n, spare);
+  for (let row = 0; row < n * n; row += n) weigh(modes.subarray(row, row + n), relative);
   return {
     values,
     order: ascendingOrder(values),
@@ -70,6 +74,14 @@ export function axisBasis(operator: AxisOperator): AxisBasis {
     backward: { rows: n, columns: n, values: backward },
     mirror: image && { evens: parts[0].size, image },
   };
+}
+
+function spread(nodal: Float64Array, unknowns: Float64Array, place: Int32Array, scale: Float64Array): void {
+  for (let i = 0; i < nodal.length; i++) nodal[i] = scale[i] * unknowns[place[i]];
+}
+
+function weigh(values: Float64Array, weights: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] *= weights[i];
 }
 
 /** The reflection that leaves the operator as it is, if any. That of a periodic axis fixes the first node. */
@@ -98,8 +110,7 @@ function sectors(n: number, image?: (node: number) => number): Sector[] {
   return [even, odd];
 }
 
-function transposed(a: Float64Array, n: number): Float64Array {
-  const result = new Float64Array(n * n);
+function transposed(a: Float64Array, n: number, result: Float64Array = new Float64Array(n * n)): Float64Array {
   for (let start = 0; start < n; start += STRIP) {
     const end = Math.min(start + STRIP, n);
     for (let i = 0; i < n; i++) for (let j = start; j < end; j++) result[j * n + i] = a[i * n + j];

@@ -1,5 +1,6 @@
 import { contract, type Field, type Grid, type LineSolve, Resource, sub, type Transform } from "@sem/core";
 import { normalized } from "./axis-basis.js";
+import { SHORT_AXIS } from "./bases.js";
 import { condense, jointsOf, longestCell } from "./condense.js";
 import type { Spectrum } from "./spectrum.js";
 
@@ -56,7 +57,7 @@ export class BandedInverse extends Resource {
 
   /** Whether it is the way to solve, when the lowest eigenvalue of A + shift is `offset` units. */
   suits(offset: number, cut: number): boolean {
-    if (this.#spectrum.long) return cut === 0 || Math.abs(offset) <= cut;
+    if (this.#length > SHORT_AXIS) return cut === 0 || Math.abs(offset) <= cut;
     return cut === 0 && offset > LEAST_CLEARANCE * this.#level;
   }
 

@@ -1,7 +1,7 @@
 import { type CondensedMatrix, matrixVector } from "@sem/core";
 import { ringCoefficients } from "@sem/core/driver";
 import type { AxisOperator } from "./axis-operator.js";
-import { condense } from "./condense.js";
+import { condense, jointsOf } from "./condense.js";
 import { powerOfTwo } from "./eigen/symmetric.js";
 
 /** An eigenpair on one axis. The value is less the floor of the potential, and the vector has any normalization. */
@@ -30,10 +30,10 @@ export class LongAxis {
   readonly #coefficients: readonly Float64Array[];
   readonly #levels: Level[] = [];
 
-  constructor(operator: AxisOperator, joints: Int32Array) {
+  constructor(operator: AxisOperator) {
     this.#operator = operator;
     this.#unit = powerOfTwo(operator.boxEnergy);
-    this.#matrix = condense(operator, joints, this.#unit);
+    this.#matrix = condense(operator, jointsOf(operator.stiffness), this.#unit);
     this.#coefficients = ringCoefficients(this.#matrix);
   }
 

@@ -20,6 +20,7 @@ import {
 } from "@sem/core";
 import { AxisOperator } from "./axis-operator.js";
 import { BandedInverse, bandedAxis } from "./banded-inverse.js";
+import { diagonalize, longAxisOf } from "./bases.js";
 import { Ferry } from "./mixed.js";
 import { matricesPay, propagatorMatrices } from "./propagator.js";
 import { type Mode, Spectrum } from "./spectrum.js";
@@ -70,7 +71,7 @@ const MULTIPLIERS = {
 
 /**
  * A sum of 1D operators, A = Σₖ (−κₖ ∂ₖ² + Vₖ). Any function of it is a dense product along each axis, a pointwise
- * factor, and the products back. The axes are diagonalized in f64, when a member first needs it.
+ * factor, and the products back. The axes are diagonalized in f64. For a long one that waits until a function other than the inverse needs it.
  */
 export class Separable extends Resource implements Operator {
   /** The grid whose fields it acts on. */
@@ -132,6 +133,11 @@ export class Separable extends Resource implements Operator {
   /** How many times a function of A has been applied to a field. */
   get solves(): number {
     return this.#solves + (this.single?.solves ?? 0);
+  }
+
+  /** Diagonalizes a long axis now, with the help of the backend, which is faster than at its first use. */
+  diagonalize(): Promise<void> {
+    return diagonalize(this.grid, this.#operators);
   }
 
   /** Does now the set-up that the first `solve` would do. */
@@ -314,6 +320,7 @@ export async function separable(grid: Grid, options: SeparableOptions = {}): Pro
     (axis, k) =>
       new AxisOperator(axis, typeof kinetic === "number" ? kinetic : kinetic[k], potentials[k], `potentials.${k}`),
   );
+  await diagonalize(grid, operators, longAxisOf(grid, operators));
   return new Separable(grid, operators);
 }
 

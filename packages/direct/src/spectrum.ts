@@ -1,8 +1,7 @@
-import { along, type Expression, type Grid, MemoryError, mul, PRECISIONS } from "@sem/core";
-import { hostMemory } from "@sem/core/driver";
-import { type AxisBasis, axisBasis, modeValues, normalized } from "./axis-basis.js";
+import { along, type Expression, type Grid, mul, PRECISIONS } from "@sem/core";
+import { type AxisBasis, modeValues, normalized } from "./axis-basis.js";
 import type { AxisOperator } from "./axis-operator.js";
-import { jointsOf, longestCell } from "./condense.js";
+import { basisOf, LONGEST_CELL, longAxisOf } from "./bases.js";
 import { powerOfTwo } from "./eigen/symmetric.js";
 import { type Level, LongAxis } from "./long-axis.js";
 import { distanceToSums, leastSums } from "./sums.js";
@@ -15,15 +14,6 @@ export interface Mode {
   readonly state: Expression;
 }
 
-/** Square f64 arrays alive at once while an axis is diagonalized. */
-const SETUP_ARRAYS = 6;
-/** An axis up to this size is always diagonalized, which takes under a second and little memory. */
-const SHORT_AXIS = 1200;
-/** Diagonalizing takes time n³: beyond this it runs from many minutes to days, with no sign of life. */
-const LONGEST_DIAGONALIZED = 10_000;
-/** A band with longer cells than this is not worth condensing. */
-const LONGEST_CELL = 200;
-
 /** The eigenvalues and eigenvectors of a sum of axis operators. One long axis is diagonalized only if that is asked for. */
 export class Spectrum {
   readonly operators: readonly AxisOperator[];
@@ -34,7 +24,6 @@ export class Spectrum {
   /** A power of two near `zeroPoint`. */
   readonly unit: number;
   readonly #names: readonly string[];
-  readonly #bases: AxisBasis[] = [];
   /** How far rounding in the entries of the matrices can move the low eigenvalues. */
   readonly #rounding: number;
   /** The relative rounding of a sum of gaps in the working precision. */
@@ -45,12 +34,8 @@ export class Spectrum {
   constructor(grid: Grid, operators: readonly AxisOperator[]) {
     this.operators = operators;
     this.#names = grid.names;
-    const index = grid.shape.lastIndexOf(Math.max(...grid.shape));
-    const { size, stiffness } = operators[index];
-    const joints = size > SHORT_AXIS ? jointsOf(stiffness) : undefined;
-    if (joints && longestCell(joints, size) <= LONGEST_CELL) {
-      this.long = { index, axis: new LongAxis(operators[index], joints) };
-    }
+    const index = longAxisOf(grid, operators);
+    if (index !== undefined) this.long = { index, axis: new LongAxis(operators[index]) };
     const total = (term: (operator: AxisOperator, k: number) => number): number =>
       operators.reduce((sum, operator, k) => sum + term(operator, k), 0);
     const ground = total((_, k) => this.level(k, 0).value);
@@ -69,11 +54,7 @@ export class Spectrum {
 
   /** The eigendecomposition of an axis. Axes that are alike have the same object. */
   basis(k: number): AxisBasis {
-    const operator = this.operators[k];
-    this.#bases[k] ??=
-      this.#bases.find((basis, other) => basis && operator.matches(this.operators[other])) ??
-      basisOf(operator, this.#names[k]);
-    return this.#bases[k];
+    return basisOf(this.operators, k, this.#names[k]);
   }
 
   /** (λ − the lowest λ)/unit on an axis: free of units and of constants in V, so that f32 holds them well. */
@@ -137,22 +118,4 @@ export class Spectrum {
     const count = (rest: number): number => long.axis.countBelow(long.axis.level(0).value + rest);
     return rests.some((rest) => count(rest + slack) > count(rest - slack));
   }
-}
-
-/** The two precisions of a mixed grid share their axis operators. */
-const BASES = new WeakMap<AxisOperator, AxisBasis>();
-
-function basisOf(operator: AxisOperator, name: string): AxisBasis {
-  const { size } = operator;
-  const bytes = SETUP_ARRAYS * 8 * size * size;
-  if (size > LONGEST_DIAGONALIZED || (size > SHORT_AXIS && !BASES.has(operator) && bytes > hostMemory())) {
-    throw new MemoryError(
-      `The axis ${name} has ${size} points, too many to diagonalize: that needs about ${(bytes / 1e9).toPrecision(3)} GB ` +
-        `of memory, and allows ${LONGEST_DIAGONALIZED} at most. Only solves and low states do without it, on one long ` +
-        "axis. Use fewer cells of a higher degree.",
-    );
-  }
-  const basis = BASES.get(operator) ?? axisBasis(operator);
-  BASES.set(operator, basis);
-  return basis;
 }

@@ -46,7 +46,12 @@ bool spin_until(bool (*ready)(void *), void *argument) {
 
 void *aligned_zeros(size_t bytes) {
   void *memory;
-  return posix_memalign(&memory, ALIGNMENT, bytes) == 0 ? memset(memory, 0, bytes) : NULL;
+  bool huge = bytes >= HUGE_PAGE;
+  if (posix_memalign(&memory, huge ? HUGE_PAGE : ALIGNMENT, bytes) != 0) return NULL;
+#ifdef MADV_HUGEPAGE
+  if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+  return memset(memory, 0, bytes);
 }
 
 void aligned_free(void *memory) { free(memory); }

@@ -87,13 +87,14 @@ function packDense(
   const step = reversed.columns ? -1 : 1;
   return pieces(matrix.columns, Math.floor(DEEPEST_BLOCK_BYTES / rowBytes)).flatMap(([column, depth]) =>
     pieces(matrix.rows, blockRows).map(([row, rows]) => {
-      const packed = new Float64Array(depth * blockRows);
-      for (let r = 0; r < rows; r++) {
-        const source = (reversed.rows ? matrix.rows - 1 - row - r : row + r) * matrix.columns;
-        const first = source + (reversed.columns ? matrix.columns - 1 - column : column);
-        for (let k = 0; k < depth; k++) packed[k * blockRows + r] = matrix.values[first + k * step];
-      }
-      const values = plan.addValues(packed);
+      const values = plan.reserve(depth * blockRows, (packed, offset) => {
+        const entries = matrix.values;
+        for (let r = 0; r < rows; r++) {
+          const source = (reversed.rows ? matrix.rows - 1 - row - r : row + r) * matrix.columns;
+          const first = source + (reversed.columns ? matrix.columns - 1 - column : column);
+          for (let k = 0; k < depth; k++) packed[offset + k * blockRows + r] = entries[first + k * step];
+        }
+      });
       return { firstColumn: corner + column, depth, firstRow: corner + row, rows, values, continues: column > 0 };
     }),
   );

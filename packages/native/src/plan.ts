@@ -34,7 +34,7 @@ export class Plan {
   cycles: number = 0;
   readonly #arrays: readonly Extent[];
   readonly #steps: number[][] = [];
-  readonly #pieces: { offset: number; values: ArrayLike<number> }[] = [];
+  readonly #pieces: { offset: number; write: (target: Float64Array, offset: number) => void }[] = [];
   #valueCount: number = 0;
 
   constructor(machine: Machine, precision: Precision, arrays: readonly Extent[], scalars: number) {
@@ -49,8 +49,13 @@ export class Plan {
 
   /** Adds `values`, in room for `length` of them, and returns their offset. */
   addValues(values: ArrayLike<number>, length: number = values.length): number {
+    return this.reserve(length, (target, offset) => target.set(values, offset));
+  }
+
+  /** Adds room for `length` values, which `write` fills when the plan is described, and returns their offset. */
+  reserve(length: number, write: (target: Float64Array, offset: number) => void): number {
     const offset = this.#valueCount;
-    this.#pieces.push({ offset, values });
+    this.#pieces.push({ offset, write });
     this.#valueCount += roundUp(length, VALUE_ALIGNMENT);
     return offset;
   }
@@ -66,7 +71,7 @@ export class Plan {
     const arrays = this.#arrays.flatMap(({ precision, length }) => [Number(precision === "f64"), length]);
     const head = [this.#arrays.length, ...arrays, this.scalars, this.#steps.length];
     const values = new Float64Array(this.#valueCount);
-    for (const piece of this.#pieces) values.set(piece.values, piece.offset);
+    for (const { write, offset } of this.#pieces) write(values, offset);
     return { words: new Float64Array(head.concat(...this.#steps)), values };
   }
 }

@@ -69,6 +69,7 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     throw new InputError("psi", `has the norm ${norm}; give a state that is finite and not zero everywhere.`);
   }
 
+  await separable.diagonalize();
   return scoped(async (scope) => {
     const keeper = scope.own(new NormKeeper(grid, psi, norm));
     const stepper = new Stepper(stages, {

@@ -26,26 +26,33 @@ export function arrowheadEigen(diagonal: Float64Array, border: Float64Array, tip
   const count = kept.length;
   const poles = Float64Array.from(kept, (i) => diagonal[i]);
   const squares = Float64Array.from(kept, (i) => border[i] ** 2);
-  const distances = new Float64Array((count + 1) * count);
-  for (let j = 0; j <= count; j++) {
-    values[j] = count ? secularRoot(poles, squares, tip, j, distances.subarray(j * count, (j + 1) * count)) : tip;
-  }
+  // Each row holds the distances of its root from the poles, until its vector replaces them.
+  const distances = Array.from({ length: count + 1 }, (_, j) => vectors.subarray(j * n, j * n + count));
+  for (let j = 0; j <= count; j++) values[j] = count ? secularRoot(poles, squares, tip, j, distances[j]) : tip;
   const exact = squaresOfRoots(poles, distances).map((square, i) => Math.sign(border[kept[i]]) * Math.sqrt(square));
-  for (let j = 0; j <= count; j++) writeVector(vectors.subarray(j * n, (j + 1) * n), kept, exact, distances, j * count);
+  const own = new Float64Array(count);
+  for (let j = 0; j <= count; j++) {
+    own.set(distances[j]);
+    writeVector(vectors.subarray(j * n, (j + 1) * n).fill(0), kept, exact, own);
+  }
   rotations.forEach(({ from }, k) => {
     values[count + 1 + k] = diagonal[from];
     vectors[(count + 1 + k) * n + from] = 1;
   });
-  rotations.reverse();
+  undo(rotations, vectors, n);
+  return { values, vectors };
+}
+
+function undo(rotations: readonly Rotation[], vectors: Float64Array, n: number): void {
   for (let row = 0; row < n * n; row += n) {
-    for (const { from, to, cosine, sine } of rotations) {
+    for (let k = rotations.length - 1; k >= 0; k--) {
+      const { from, to, cosine, sine } = rotations[k];
       const x = vectors[row + from];
       const y = vectors[row + to];
       vectors[row + from] = cosine * x + sine * y;
       vectors[row + to] = cosine * y - sine * x;
     }
   }
-  return { values, vectors };
 }
 
 /** Of two poles that are equal to rounding, one combination is an eigenvector. `kept` lists the rest, ascending. */
@@ -75,28 +82,22 @@ function mergeEqualPoles(diagonal: Float64Array, border: Float64Array): { kept: 
 }
 
 /** The squared border for which the computed roots are exact. Vectors built from it are orthogonal to rounding. */
-function squaresOfRoots(poles: Float64Array, distances: Float64Array): Float64Array {
+function squaresOfRoots(poles: Float64Array, distances: readonly Float64Array[]): Float64Array {
   const count = poles.length;
-  const squares = poles.map((_, i) => -distances[i * count + i] * distances[(i + 1) * count + i]);
+  const squares = poles.map((_, i) => -distances[i][i] * distances[i + 1][i]);
   for (let j = 0; j < count; j++) {
-    const pole = poles[j];
-    for (let i = 0; i < j; i++) squares[i] *= distances[(j + 1) * count + i] / (pole - poles[i]);
-    for (let i = j + 1; i < count; i++) squares[i] *= distances[j * count + i] / (pole - poles[i]);
+    const [pole, below, above] = [poles[j], distances[j], distances[j + 1]];
+    for (let i = 0; i < j; i++) squares[i] *= above[i] / (pole - poles[i]);
+    for (let i = j + 1; i < count; i++) squares[i] *= below[i] / (pole - poles[i]);
   }
   return squares;
 }
 
 /** The eigenvector is (borderᵢ/(λ − poleᵢ), 1), normalized. */
-function writeVector(
-  vector: Float64Array,
-  kept: Int32Array,
-  border: Float64Array,
-  distances: Float64Array,
-  start: number,
-): void {
+function writeVector(vector: Float64Array, kept: Int32Array, border: Float64Array, distances: Float64Array): void {
   let largest = 1;
   for (let i = 0; i < kept.length; i++) {
-    const entry = border[i] / distances[start + i];
+    const entry = border[i] / distances[i];
     vector[kept[i]] = entry;
     if (Math.abs(entry) > largest) largest = Math.abs(entry);
   }

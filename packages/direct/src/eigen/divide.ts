@@ -1,7 +1,7 @@
 import { arrowheadEigen, couples } from "./arrowhead.js";
 import { householderEigen } from "./householder.js";
 import { type Eigensystem, jacobiEigen } from "./jacobi.js";
-import { multiply } from "./multiply.js";
+import type { Work } from "./work.js";
 
 /** Blocks up to this size are not divided. */
 const SMALLEST_DIVIDED = 8;
@@ -14,28 +14,32 @@ const LARGEST_JACOBI = 34;
  * A node that two cells share separates the unknowns before it from those after it. In the eigenvectors of the two
  * sides the matrix is an arrowhead, with that node as its tip.
  */
-export function divideAndConquer(a: Float64Array, n: number): Eigensystem {
+export function* divideAndConquer(a: Float64Array, n: number): Work<Eigensystem> {
   const reach = new Int32Array(n);
   for (let i = 0; i < n; i++) {
     let last = n - 1;
     while (last > i && a[i * n + last] === 0) last--;
     reach[i] = last;
   }
-  const solve = (start: number, end: number): Eigensystem => {
+  function* solve(start: number, end: number): Work<Eigensystem> {
     const size = end - start;
     if (size > SMALLEST_DIVIDED) {
       // Without its first node, the ring of a periodic axis is a chain.
       const node = separator(reach, start, end) ?? (separator(reach, start + 1, end) === undefined ? undefined : start);
       if (node !== undefined) {
-        return join(solve(start, node), solve(node + 1, end), a.subarray(node * n + start, node * n + end));
+        return yield* join(
+          yield* solve(start, node),
+          yield* solve(node + 1, end),
+          a.subarray(node * n + start, node * n + end),
+        );
       }
     }
     const block = new Float64Array(size * size);
     for (let i = start; i < end; i++) block.set(a.subarray(i * n + start, i * n + end), (i - start) * size);
     if (size <= LARGEST_JACOBI) return jacobiEigen(block, size);
-    return householderEigen(block, size, (tridiagonal) => divideAndConquer(tridiagonal, size));
-  };
-  return solve(0, n);
+    return yield* householderEigen(block, size, (tridiagonal) => divideAndConquer(tridiagonal, size));
+  }
+  return yield* solve(0, n);
 }
 
 /** The inner node nearest the middle that no entry jumps over. */
@@ -49,7 +53,7 @@ function separator(reach: Int32Array, start: number, end: number): number | unde
 }
 
 /** The eigenpairs of two blocks together with the node between them, whose row of the matrix is `row`. */
-function join(before: Eigensystem, after: Eigensystem, row: Float64Array): Eigensystem {
+function* join(before: Eigensystem, after: Eigensystem, row: Float64Array): Work<Eigensystem> {
   const n = row.length;
   const node = before.values.length;
   const values = new Float64Array(n);
@@ -83,7 +87,7 @@ function join(before: Eigensystem, after: Eigensystem, row: Float64Array): Eigen
   for (let j = 0; j < count; j++) vectors[j * n + node] = arrow.vectors[(j + 1) * count - 1];
   for (const { basis, size, start, first, coupled } of sides) {
     const coefficients = { values: arrow.vectors, start: first, stride: count };
-    multiply({ values: vectors, start, stride: n }, coefficients, count, basis, coupled, size);
+    yield [{ values: vectors, start, stride: n }, coefficients, count, basis, coupled, size];
   }
   return { values, vectors };
 }

@@ -1,11 +1,12 @@
 import type { Eigensystem } from "./jacobi.js";
+import type { Work } from "./work.js";
 
 /** Reduces a dense symmetric matrix to a tridiagonal one, has `solve` diagonalize that, and reflects back. */
-export function householderEigen(
+export function* householderEigen(
   a: Float64Array,
   n: number,
-  solve: (tridiagonal: Float64Array) => Eigensystem,
-): Eigensystem {
+  solve: (tridiagonal: Float64Array) => Work<Eigensystem>,
+): Work<Eigensystem> {
   const tridiagonal = new Float64Array(n * n);
   const work = new Float64Array(n);
   // Row i of the lower triangle ends up holding v, of the reflection I − vvᵀ that cleared it.
@@ -16,7 +17,7 @@ export function householderEigen(
     tridiagonal[i * n + i - 1] = tridiagonal[(i - 1) * n + i] = makeReflector(reflectors[i]);
     reflectBothSides(a, n, reflectors[i], work);
   }
-  const system = solve(tridiagonal);
+  const system = yield* solve(tridiagonal);
   for (let row = 0; row < n; row += 2) {
     const first = system.vectors.subarray(row * n, (row + 1) * n);
     const second = row + 1 < n ? system.vectors.subarray((row + 1) * n, (row + 2) * n) : work;

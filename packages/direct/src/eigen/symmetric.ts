@@ -1,6 +1,7 @@
 import { forEachEntry, InputError, type Matrix } from "@sem/core";
 import { divideAndConquer } from "./divide.js";
 import type { Eigensystem } from "./jacobi.js";
+import { finish } from "./work.js";
 
 /** The power of two nearest to a positive number. Scaling by it rounds nothing. */
 export function powerOfTwo(value: number): number {
@@ -21,7 +22,7 @@ export function symmetricEigen(matrix: Matrix): Eigensystem {
   if (!Number.isFinite(largest)) throw new InputError("matrix", "has an entry that is not finite; give finite ones.");
   const unit = powerOfTwo(largest || 1);
   for (let k = 0; k < dense.length; k++) dense[k] /= unit;
-  const { values, vectors } = divideAndConquer(dense, n);
+  const { values, vectors } = finish(divideAndConquer(dense, n));
   const order = ascendingOrder(values);
   order.forEach((mode, place) => {
     dense.set(vectors.subarray(mode * n, (mode + 1) * n), place * n);

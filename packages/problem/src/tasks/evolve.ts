@@ -36,7 +36,7 @@ async function run(plan: EvolutionPlan, context: Context): Promise<Outcome<Endin
   const build = (separable: typeof operator.separable): Promise<Hamiltonian> =>
     stopwatch.time("setup", async () => {
       const H = scope.own(await hamiltonian(grid, { ...operator, separable, evolving: true }));
-      H.separable.prepare();
+      await H.separable.diagonalize();
       return H;
     });
   const formula =
