@@ -6,6 +6,9 @@ import type { Method } from "./method.js";
 /** The preconditioner is A₁ − its lowest level + these shares of the zero-point energy and of the mean β|ψ|². */
 const CLEARANCE = { zeroPoint: 0.125, interaction: 2 } as const;
 
+/** The moments that a pass gives, with ⟨d, Ld⟩. For a real state bb is ac. */
+type Measured = Exclude<keyof Moments, "aa" | "curvature"> | "dk";
+
 /**
  * Conjugate gradients on the sphere, after Polak and Ribière, with an exact line search. The image of z = (A₁ − σ)⁻¹r
  * follows from A₁z = r + σz, so a step takes one solve, three passes and no product with H.
@@ -18,7 +21,7 @@ export class RiemannianCg implements Method {
   /** Lz, where the solve does not give it. */
   readonly #image?: Field;
   readonly #align: Pass<"rz" | "uz">;
-  readonly #turn: Readonly<Record<"first" | "next", Pass<Exclude<keyof Moments, "aa">>>>;
+  readonly #turn: Readonly<Record<"first" | "next", Pass<Measured>>>;
   readonly #advance: Pass<"rr" | "rz">;
   #status!: Status;
   /** Of the last step: ⟨r, z⟩ before and after it, and ⟨u, d⟩ after it. */
@@ -36,18 +39,23 @@ export class RiemannianCg implements Method {
     const Lz = this.#image
       ? mul(sub(this.#image, mul(state.origin, z)), 1 / unit)
       : add(r, mul(add(mul(H.remainder ?? 0, 1 / unit), offset), z));
-    const turn = (fresh: boolean): Pass<Exclude<keyof Moments, "aa">> => {
+    const turn = (fresh: boolean): Pass<Measured> => {
       const direction = add(sub(mul(along, u), z), fresh ? 0 : mul(keep, d));
       const image = add(sub(mul(along, Lu), Lz), fresh ? 0 : mul(keep, k));
       const [b, c] = [inner(u, direction), abs2(direction)];
-      const curvature = add(inner(direction, image), mul(sub(mul(g, a), level), c));
-      const moments = { ab: mul(a, b), ac: mul(a, c), bb: mul(b, b), bc: mul(b, c), cc: mul(c, c) };
+      const moments = {
+        ab: mul(a, b),
+        ac: mul(a, c),
+        ...(u.complex && { bb: mul(b, b) }),
+        bc: mul(b, c),
+        cc: mul(c, c),
+      };
       return state.pass({
         assign: [
           [d, direction],
           [k, image],
         ],
-        integrals: { ...moments, dd: c, rd: inner(r, direction), curvature },
+        integrals: { ...moments, dd: c, rd: inner(r, direction), dk: inner(direction, image) },
       });
     };
     const moved = mul(add(u, mul(t, d)), norm);
@@ -69,7 +77,7 @@ export class RiemannianCg implements Method {
   }
 
   async step(): Promise<Status> {
-    const { H, r, g, unit, origin } = this.#state;
+    const { H, u, r, g, unit, origin } = this.#state;
     const { energy, level, quartic } = this.#status;
     const { lowest, zeroPoint } = H.separable;
     const clearance = CLEARANCE.zeroPoint * zeroPoint + CLEARANCE.interaction * Math.abs(g) * quartic * unit;
@@ -85,7 +93,8 @@ export class RiemannianCg implements Method {
     if (!(moments.rd < 0)) moments = await this.#turn.first({ ...scalars, along: uz });
     if (!(moments.rd < 0 && moments.dd > 0)) return this.#status;
 
-    const best = lineMinimum(g, { ...moments, aa: quartic });
+    const curvature = moments.dk + g * moments.ac - level * moments.dd;
+    const best = lineMinimum(g, { ...moments, aa: quartic, bb: u.complex ? moments.bb : moments.ac, curvature });
     const norm = 1 / Math.sqrt(1 + best.t ** 2 * moments.dd);
     const next = level + best.energy + (g * best.quartic) / 2;
     const after = await this.#advance({ level, t: best.t, norm, next });
