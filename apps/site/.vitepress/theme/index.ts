@@ -1,0 +1,12 @@
+import { defineClientComponent, type Theme } from "vitepress";
+import DefaultTheme from "vitepress/theme";
+
+export default {
+  extends: DefaultTheme,
+  enhanceApp({ app }): void {
+    app.component(
+      "Playground",
+      defineClientComponent(() => import("../../playground/Playground.vue")),
+    );
+  },
+} satisfies Theme;
