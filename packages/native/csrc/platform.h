@@ -1,17 +1,24 @@
 // All that depends on the operating system or on the processor's control registers.
 #pragma once
-#include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+// A monitor is a mutex with a condition to wait on.
+#ifdef _WIN32
+// A HANDLE, an SRWLOCK and a CONDITION_VARIABLE are each one pointer.
+typedef void *Thread;
+typedef struct {
+  void *mutex, *condition;
+} Monitor;
+#else
+#include <pthread.h>
 typedef pthread_t Thread;
-
-// A mutex with a condition to wait on.
 typedef struct {
   pthread_mutex_t mutex;
   pthread_cond_t condition;
 } Monitor;
+#endif
 
 bool thread_start(Thread *thread, void *(*body)(void *), void *argument);
 void thread_join(Thread thread);
@@ -23,6 +30,9 @@ void monitor_lock(Monitor *monitor);
 void monitor_unlock(Monitor *monitor);
 void monitor_wait(Monitor *monitor);
 void monitor_wake_all(Monitor *monitor);
+
+// A clock that never goes back.
+int64_t nanoseconds(void);
 
 // Polls while giving way to other threads, for about as long as it takes to wake a sleeping one a few times.
 // Returns whether `ready` came true.

@@ -21,6 +21,15 @@ const SOURCES = join(PACKAGE_FOLDER, "csrc");
 // Fused multiply-adds are allowed, but no reassociation: the range reductions and the NaN checks rely on IEEE rules.
 const FLAGS = "-std=gnu11 -O2 -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wno-psabi";
 
+/** GCC does not align the stack for wide vectors on Windows (its bug 54412). */
+const WINDOWS_FLAGS: readonly string[] = ["-Wa,-muse-unaligned-vector-move", "-Wno-attributes"];
+
+const LINKING: Readonly<Record<string, readonly string[]>> = {
+  linux: ["-shared", "-pthread"],
+  darwin: ["-bundle", "-undefined", "dynamic_lookup"],
+  win32: ["-shared", "-static"],
+};
+
 const X86_FLAGS: Readonly<Record<InstructionSet, readonly string[]>> = {
   avx512: ["-mavx512f", "-mavx512dq", "-mfma"],
   avx2: ["-mavx2", "-mfma"],
@@ -31,7 +40,12 @@ const X86_FLAGS: Readonly<Record<InstructionSet, readonly string[]>> = {
 export function hostToolchain(): Toolchain {
   const words = (text: string): string[] => text.split(/\s+/).filter(Boolean);
   const { env, platform, arch } = process;
-  return { compiler: words(env.CC || "cc"), flags: words(env.CFLAGS ?? ""), platform, arch };
+  return {
+    compiler: words(env.CC || (platform === "win32" ? "gcc" : "cc")),
+    flags: words(env.CFLAGS ?? ""),
+    platform,
+    arch,
+  };
 }
 
 /** Compiles the addon into `file`, which appears whole or not at all. Returns the compiler's warnings. */
@@ -41,7 +55,8 @@ export async function compileAddon(file: string, { compiler, flags, platform, ar
     const { stderr } = await promisify(execFile)(compiler[0], [...compiler.slice(1), ...args, ...flags]);
     warnings += stderr;
   };
-  const headers: string = createRequire(import.meta.url)("node-api-headers").include_dir;
+  const { include_dir: headers, def_paths: definitions } = createRequire(import.meta.url)("node-api-headers");
+  const own = [...FLAGS.split(" "), ...(platform === "win32" ? WINDOWS_FLAGS : [])];
   const kernels = Object.entries(arch === "x64" ? X86_FLAGS : { portable: [] }).flatMap(([name, machine]) =>
     [8, 4].map((bytes) => [
       ...machine,
@@ -59,13 +74,18 @@ export async function compileAddon(file: string, { compiler, flags, platform, ar
     const objects = units.map((_, k) => join(scratch, `${k}.o`));
     const waiting = units.entries();
     const compileSome = async (): Promise<void> => {
-      for (const [k, unit] of waiting) await invoke(...FLAGS.split(" "), "-c", ...unit, "-o", objects[k]);
+      for (const [k, unit] of waiting) await invoke(...own, "-c", ...unit, "-o", objects[k]);
     };
     const results = await Promise.allSettled(Array.from({ length: availableParallelism() }, compileSome));
     for (const result of results) if (result.status === "rejected") throw result.reason;
-    const linking = platform === "darwin" ? ["-bundle", "-undefined", "dynamic_lookup"] : ["-shared", "-pthread"];
-    await invoke(...linking, ...objects, "-lm", "-o", join(scratch, "addon"));
-    await rename(join(scratch, "addon"), file);
+    if (platform === "win32") {
+      // A DLL must be told that Node-API is in node.exe. MinGW's dlltool stands beside its compiler.
+      const dlltool = compiler[0].replace(/(gcc|cc)(\.exe)?$/, "dlltool");
+      objects.push(join(scratch, "node.a"));
+      await promisify(execFile)(dlltool, ["-d", definitions.node_api_def, "-l", join(scratch, "node.a")]);
+    }
+    await invoke(...objects, ...(LINKING[platform] ?? LINKING.linux), "-lm", "-o", join(scratch, "addon.node"));
+    await rename(join(scratch, "addon.node"), file);
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }

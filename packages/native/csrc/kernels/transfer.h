@@ -33,7 +33,7 @@ INLINE void copy_row(real *to, const real *from, size_t count) {
   unsigned rest = (1u << (count - i)) - 1;
   if (rest) STORE_SOME(to + i, rest, LOAD_SOME(rest, from + i));
 #else
-  for (; i < count; i++) to[i] = from[i];
+  for (size_t k = 0; k < count % WIDTH; k++) to[i + k] = from[i + k];
 #endif
 }
 
