@@ -1,7 +1,8 @@
 // Bundles the command into one script, and keeps V8's compiled form of it: Node takes longer to load and compile its
 // hundreds of modules than to solve a small problem.
-import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { build } from "esbuild";
 
 /** These find their binaries from their own place, which stays that of the installed package. */
@@ -15,8 +16,19 @@ const ownPlace = {
   },
 };
 
+/** The licences of the other people's packages among the bundled files, which ask to go with every copy. */
+function licencesOf(files) {
+  const folders = new Set(files.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
+  return [...folders].sort().map((folder) => {
+    const { name, version } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+    const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+    if (!licence) throw new Error(`${name} has no licence file, so it cannot be bundled.`);
+    return `${name} ${version}\n\n${readFileSync(join(folder, licence), "utf8")}`;
+  });
+}
+
 rmSync("dist", { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: ["src/main.ts"],
   outfile: "dist/main.cjs",
   bundle: true,
@@ -32,7 +44,9 @@ await build({
   // The packages are taken as they were built, not through the paths of the workspace's tsconfig.json.
   tsconfigRaw: {},
   logLevel: "warning",
+  metafile: true,
 });
+writeFileSync("dist/third-party.txt", licencesOf(Object.keys(metafile.inputs)).join("\n\n"));
 
 // V8 compiles a function when it is first called, so small runs of the examples decide what is kept.
 const warmUp = `
@@ -44,4 +58,8 @@ const warmUp = `
     }
     keepCompiled();
   })();`;
-execFileSync(process.execPath, ["--input-type=commonjs", "--eval", warmUp], { stdio: "ignore" });
+const { status, stderr } = spawnSync(process.execPath, ["--input-type=commonjs", "--eval", warmUp], {
+  stdio: ["ignore", "ignore", "pipe"],
+  timeout: 120_000,
+});
+if (status !== 0) console.warn(`The warm-up failed, so the command will start more slowly.\n${stderr ?? ""}`);

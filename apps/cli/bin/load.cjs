@@ -4,12 +4,15 @@ const { pathToFileURL } = require("node:url");
 const { Script } = require("node:vm");
 
 const SCRIPT = join(__dirname, "../dist/main.cjs");
-const COMPILED = join(__dirname, "../dist/main.v8");
+// V8 checks its own version in a compiled form, but not the machine that made it.
+const COMPILED = join(__dirname, `../dist/main.${process.platform}-${process.arch}.v8`);
 
 /** Loads the bundle. V8 ignores a compiled form that another version of it has made. */
 exports.loadCommand = () => {
   const source = `(function (module, require, ownUrl, placeOf) {${readFileSync(SCRIPT, "utf8")}\n})`;
-  const script = new Script(source, { filename: SCRIPT, cachedData: existsSync(COMPILED) ? readFileSync(COMPILED) : undefined });
+  const cachedData = existsSync(COMPILED) ? readFileSync(COMPILED) : undefined;
+  // The compiled form keeps this name, and is published, so the name is no path.
+  const script = new Script(source, { filename: "@sem/cli/dist/main.cjs", cachedData });
   const bundle = {};
   const placeOf = (name) => pathToFileURL(require.resolve(name)).href;
   script.runInThisContext()(bundle, require, pathToFileURL(SCRIPT).href, placeOf);

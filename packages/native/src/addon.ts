@@ -54,7 +54,8 @@ export function loadAddon(): Addon {
   } catch (error) {
     const cause = (error as Error).message.split("\n")[0];
     throw new BackendError(
-      `The native addon did not load (${cause}). Install GCC or Clang and build @sem/native again, or use another backend.`,
+      `The native addon did not load (${cause}). ` +
+        'Install GCC or Clang and run "npm rebuild @sem/native" (in a checkout, "npm run build"), or use another backend.',
       { cause: error },
     );
   }
