@@ -10,7 +10,7 @@ const ROOT = realpathSync(fileURLToPath(new URL("..", import.meta.url)));
 const DIST = join(ROOT, "dist");
 
 /** The settings of the install that called us which would misdirect one of the workspace. */
-const MISLEADING = /^(npm_config_(global|location|prefix|omit|production)|NODE_ENV)$/i;
+const MISLEADING = /^(npm_config_(prefix|omit|production)|NODE_ENV)$/i;
 
 function node(folder, ...args) {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !MISLEADING.test(name)));
@@ -42,6 +42,11 @@ function gather(from, to) {
 // An install that was started inside the checkout is a developer's, or the one above, and needs none of this.
 const startedInside = `${realpathSync(process.env.INIT_CWD ?? ROOT)}${sep}`.startsWith(`${ROOT}${sep}`);
 if (!startedInside) {
+  if (process.env.npm_config_global === "true" || process.env.npm_config_location === "global") {
+    // npm hands --global on to its install in the clone, which then gets no tools to build with.
+    console.error('npm cannot build sem during a global install. Run "npm pack git+URL", and install that tarball.');
+    process.exit(1);
+  }
   buildCommand();
   rmSync(DIST, { recursive: true, force: true });
   gather(join(ROOT, "apps/cli"), DIST);

@@ -5,6 +5,11 @@ import { expect, test } from "vitest";
 import { ROOT, run } from "../../tarballs.js";
 import { scratch, sem, solveOscillator } from "./support.js";
 
+test("a global install from git is refused with a way round it", async () => {
+  const command = ["npm", "install", "--global", "--prefix", join(scratch, "global"), `git+${pathToFileURL(ROOT)}`];
+  await expect(run(scratch, command)).rejects.toThrow(/Run "npm pack git/);
+});
+
 test("the last commit installs from git with npm alone, and runs on the native backend", async () => {
   const folder = join(scratch, "git");
   mkdirSync(folder);
