@@ -1,5 +1,7 @@
 import {
+  add,
   type Backend,
+  type Expression,
   type Field,
   type Grid,
   grid,
@@ -13,6 +15,7 @@ import { requireRoom } from "./memory.js";
 import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
 import { Stopwatch } from "./stopwatch.js";
+import type { EvolveContext } from "./tasks/evolve.js";
 
 /** Diagonalizing an axis longer than this keeps the thread busy for seconds, so the caller is told beforehand. */
 const LONG_AXIS = 1500;
@@ -26,6 +29,19 @@ export interface RunProblemOptions extends RunOptions {
   readonly precision?: Precision | "mixed";
   /** For `mixed`: a backend with f64. The default is the backend itself. */
   readonly host?: Backend;
+  /** Called once the problem is checked, before anything is built. It may throw to refuse the problem. */
+  readonly onPlan?: (plan: {
+    /** The number of unknowns along each axis. */
+    readonly shape: readonly number[];
+    /** The real full-size arrays that the task holds at its peak. */
+    readonly arrays: number;
+    /** V, with the terms of `particles`. In `evolve` it may use the variable `t`. */
+    readonly potential: Expression;
+    /** The value of a number in the problem, which may be a formula of its constants. */
+    readonly number: (written: number | string) => number;
+  }) => void;
+  /** Called and awaited at each of an evolution's `time.samples`, and at its start. The next step overwrites the fields. */
+  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number) => void | Promise<void>;
 }
 
 /** A finished run. Disposing of it frees its fields. */
@@ -54,8 +70,17 @@ export class Run extends Resource {
  * anything is built. A run that does not converge returns, and says so in its result.
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
-  const { precision = backend.precisions[0], onProgress, signal } = options;
+  const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
   const plan = planProblem(problem);
+  onPlan?.({
+    shape: plan.shape,
+    arrays: plan.arrays,
+    potential: add(
+      plan.particles?.potential ?? 0,
+      plan.formulas.expression("potential", (problem.potential as number | string | undefined) ?? 0),
+    ),
+    number: (written) => plan.formulas.real("number", written),
+  });
   const mixed = precision === "mixed";
   const host = mixed ? (options.host ?? backend) : backend;
   if (mixed) requireMixed(backend, host, problem.task);
@@ -71,9 +96,10 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     return grid(host, axes, mixed ? { device: backend } : { precision });
   });
   if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
-  const { convergence, values, fields } = await scoped((scope) =>
-    plan.run({ grid: space, scope, stopwatch, control, warnings }),
-  );
+  const { convergence, values, fields } = await scoped((scope) => {
+    const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample };
+    return plan.run(context);
+  });
   const { converged, reason, solves, iterations, residual, tolerance } = convergence;
   const result: Result = {
     task: problem.task,

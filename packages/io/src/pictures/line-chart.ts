@@ -1,5 +1,20 @@
 import { InputError } from "@sem/core";
-import { element, escapeText } from "./markup.js";
+import {
+  BELOW,
+  type Box,
+  COLOURS,
+  captions,
+  type Figure,
+  frame,
+  LETTER,
+  label,
+  leftOf,
+  plotHeight,
+  svgDocument,
+  TOP,
+  widthOf,
+} from "./figure.js";
+import { element } from "./markup.js";
 import { type ChartAxis, fitScale, type Scale } from "./scale.js";
 
 /** One line of a chart. It has a gap where a value is not finite. */
@@ -15,25 +30,25 @@ export interface Curve {
 }
 
 /** A chart of curves. */
-export interface LineChart {
-  /** The heading. */
-  readonly title: string;
+export interface LineChart extends Figure {
   /** The horizontal axis. */
   readonly x: ChartAxis;
   /** The vertical axis. */
   readonly y: ChartAxis;
   /** The curves. */
   readonly curves: readonly Curve[];
+  /** A grey silhouette behind the curves, such as a potential: heights from 0 to 1 at the first curve's abscissae. */
+  readonly backdrop?: ArrayLike<number>;
 }
 
-/** Okabe and Ito's colours, which stay apart for colour-blind readers. */
-const COLOURS: readonly string[] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
-const [WIDTH, TOP, PLOT_HEIGHT, RIGHT, LINE, LETTER] = [640, 36, 290, 620, 18, 6.8];
+const LINE = 18;
 /** A curve with at most this many points has them marked. */
 const MARKED_POINTS = 16;
 
 /** The chart as an SVG document. Its names and labels stay text. */
-export function lineChart({ title, x, y, curves }: LineChart): string {
+export function lineChart(chart: LineChart): string {
+  const { title, x, y, curves, backdrop } = chart;
+  const full = widthOf(chart);
   const lines = curves.map((curve, k) => {
     const ys = Array.from(curve.y);
     if (curve.x && curve.x.length !== ys.length) {
@@ -41,27 +56,25 @@ export function lineChart({ title, x, y, curves }: LineChart): string {
     }
     return { ...curve, xs: curve.x ? Array.from(curve.x) : [...ys.keys()], ys };
   });
-  const bottom = TOP + PLOT_HEIGHT;
+  const [right, bottom] = [full - 20, TOP + plotHeight(full)];
   const vertical = fitScale(
     y,
     lines.flatMap(({ ys }) => ys),
     bottom,
     TOP,
   );
-  const left = 34 + LETTER * Math.max(4, ...vertical.ticks.map(({ text }) => text.length));
+  const left = leftOf(vertical);
   const horizontal = fitScale(
     x,
     lines.flatMap(({ xs }) => xs),
     left,
-    RIGHT,
+    right,
+    Math.min(6, (right - left) / 60),
   );
 
-  const parts = frame(horizontal, vertical, left, bottom);
-  parts.push(
-    label(title, { x: left, y: 22, "font-size": 14, "font-weight": "bold" }),
-    label(x.label, { x: (left + RIGHT) / 2, y: bottom + 36, "text-anchor": "middle" }),
-    label(y.label, { transform: `translate(16 ${TOP + PLOT_HEIGHT / 2}) rotate(-90)`, "text-anchor": "middle" }),
-  );
+  const box = { left, right, top: TOP, bottom };
+  const parts = [...frame(chart, box, { x: horizontal, y: vertical }), ...captions(title, x.label, y.label, box)];
+  if (backdrop) parts.push(silhouette(lines[0]?.xs ?? [], backdrop, horizontal, box));
   let [colour, legendX, legendY] = [-1, left, bottom + 58];
   for (const { name, xs, ys, reference = false } of lines) {
     if (!reference || colour < 0) colour++;
@@ -69,46 +82,31 @@ export function lineChart({ title, x, y, curves }: LineChart): string {
     parts.push(draw(points, colour, reference));
     if (!name || lines.length === 1) continue;
     const width = 44 + LETTER * name.length;
-    if (legendX > left && legendX + width > WIDTH) [legendX, legendY] = [left, legendY + LINE];
+    if (legendX > left && legendX + width > full) [legendX, legendY] = [left, legendY + LINE];
     const sample = (reference ? [11] : [0, 22]).map((offset) => [legendX + offset, legendY - 4]);
     parts.push(draw(sample, colour, reference), label(name, { x: legendX + 28, y: legendY }));
     legendX += width;
   }
-  const height = lines.length > 1 ? legendY + 12 : bottom + 48;
-  const style = { "font-family": "system-ui, sans-serif", "font-size": 12, fill: "#222" };
-  return element(
-    "svg",
-    {
-      xmlns: "http://www.w3.org/2000/svg",
-      viewBox: `0 0 ${WIDTH} ${height}`,
-      width: WIDTH,
-      height,
-      role: "img",
-      ...style,
-    },
-    element("title", {}, escapeText(title)),
-    element("rect", { width: WIDTH, height, fill: "#fff" }),
-    ...parts.map((part) => `\n${part}`),
-  );
+  return svgDocument(chart, lines.length > 1 ? legendY + 12 : bottom + BELOW, parts);
 }
 
-function label(text: string, attributes: Readonly<Record<string, string | number>>): string {
-  return element("text", attributes, escapeText(text));
-}
-
-function frame(horizontal: Scale, vertical: Scale, left: number, bottom: number): string[] {
-  const rule = (d: string): string => element("path", { d, stroke: "#e4e4e4" });
-  return [
-    ...horizontal.ticks.map(({ value, text }) => {
-      const x = horizontal.position(value);
-      return rule(`M${x.toFixed(1)} ${TOP}V${bottom}`) + label(text, { x, y: bottom + 16, "text-anchor": "middle" });
-    }),
-    ...vertical.ticks.map(({ value, text }) => {
-      const y = vertical.position(value);
-      return rule(`M${left} ${y.toFixed(1)}H${RIGHT}`) + label(text, { x: left - 6, y: y + 4, "text-anchor": "end" });
-    }),
-    element("rect", { x: left, y: TOP, width: RIGHT - left, height: PLOT_HEIGHT, fill: "none", stroke: "#777" }),
-  ];
+function silhouette(xs: readonly number[], heights: ArrayLike<number>, { position }: Scale, box: Box): string {
+  if (heights.length !== xs.length) {
+    throw new InputError("backdrop", `has ${heights.length} values; give ${xs.length}, as the first curve has.`);
+  }
+  const points = xs
+    .map((x, k) => [position(x), box.bottom - (box.bottom - box.top) * Math.min(Math.max(heights[k] || 0, 0), 1)])
+    .filter(([x]) => Number.isFinite(x));
+  if (points.length === 0) return "";
+  const corners = [[points[0][0], box.bottom], ...points, [points[points.length - 1][0], box.bottom]];
+  return element("polygon", {
+    points: corners
+      .flat()
+      .map((value) => value.toFixed(1))
+      .join(" "),
+    fill: "#888",
+    opacity: 0.25,
+  });
 }
 
 function draw(points: readonly number[][], index: number, reference: boolean): string {

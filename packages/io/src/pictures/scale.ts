@@ -6,6 +6,8 @@ export interface ChartAxis {
   readonly label: string;
   /** Whether it is logarithmic (false). Values that are not positive are then left out. */
   readonly log?: boolean;
+  /** Values that it spans besides those of the curves, which keeps it still in an animation. */
+  readonly include?: readonly number[];
 }
 
 /** A map from values to positions, with its labelled ticks. */
@@ -19,10 +21,16 @@ const TICK_COUNT = 6;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 /** The scale that puts the values, with round ends, between the positions `from` and `to`. */
-export function fitScale({ log = false }: ChartAxis, values: Iterable<number>, from: number, to: number): Scale {
+export function fitScale(
+  { log = false, include = [] }: ChartAxis,
+  values: Iterable<number>,
+  from: number,
+  to: number,
+  count: number = TICK_COUNT,
+): Scale {
   const warp = log ? Math.log10 : (value: number): number => value;
   let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
+  for (const value of [...values, ...include]) {
     const warped = warp(value);
     if (Number.isFinite(warped)) [low, high] = [Math.min(low, warped), Math.max(high, warped)];
   }
@@ -30,16 +38,24 @@ export function fitScale({ log = false }: ChartAxis, values: Iterable<number>, f
   // A constant, perhaps with rounding noise.
   if (high - low <= 1e-13 * Math.abs(high))
     [low, high] = [low - (Math.abs(low) / 10 || 1), high + (Math.abs(high) / 10 || 1)];
-  [low, high] = log ? [low - (high - low) / 25, high + (high - low) / 25] : nice(low, high, TICK_COUNT);
+  [low, high] = log ? [low - (high - low) / 25, high + (high - low) / 25] : nice(low, high, count);
   return {
     position: (value) =>
       Number.isFinite(warp(value)) ? from + ((to - from) * (warp(value) - low)) / (high - low) : NaN,
-    ticks: log ? logTicks(low, high) : linearTicks(low, high),
+    ticks: log ? logTicks(low, high) : linearTicks(low, high, count),
   };
 }
 
-function linearTicks(low: number, high: number): Scale["ticks"] {
-  return ticks(low, high, TICK_COUNT).map((value) => ({ value, text: numberText(value) }));
+/** The linear scale with exactly the ends `low` and `high`, and a tick for about every 55 pixels. */
+export function exactScale([low, high]: readonly [number, number], from: number, to: number): Scale {
+  return {
+    position: (value) => from + ((to - from) * (value - low)) / (high - low),
+    ticks: linearTicks(low, high, Math.min(Math.max(Math.abs(to - from) / 55, 3), TICK_COUNT)),
+  };
+}
+
+function linearTicks(low: number, high: number, count: number = TICK_COUNT): Scale["ticks"] {
+  return ticks(low, high, count).map((value) => ({ value, text: numberText(value) }));
 }
 
 function logTicks(low: number, high: number): Scale["ticks"] {

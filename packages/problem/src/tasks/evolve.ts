@@ -1,4 +1,4 @@
-import { type Field, scoped } from "@sem/core";
+import { type Field, type Grid, scoped } from "@sem/core";
 import { lowestStatesArrays } from "@sem/eig";
 import { groundStateArrays } from "@sem/gpe";
 import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
@@ -15,6 +15,11 @@ import type { Context, Ending, Outcome, Task } from "./task.js";
 /** ψ, and its image under H or its exact value: two complex fields. */
 const STEPPING_ARRAYS = 4;
 
+/** What an evolution runs with. */
+export interface EvolveContext extends Context {
+  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number) => void | Promise<void>;
+}
+
 /** i ∂ψ/∂t = Hψ. */
 export const evolveTask: Task<typeof EVOLVE_KEYS> = {
   keys: EVOLVE_KEYS,
@@ -30,7 +35,7 @@ export const evolveTask: Task<typeof EVOLVE_KEYS> = {
   },
 };
 
-async function run(plan: EvolutionPlan, context: Context): Promise<Outcome<Ending>> {
+async function run(plan: EvolutionPlan, context: EvolveContext): Promise<Outcome<Ending>> {
   const { grid, scope, stopwatch, warnings } = context;
   const { exact, operator, time } = plan;
   const build = (separable: typeof operator.separable): Promise<Hamiltonian> =>
@@ -95,7 +100,7 @@ function advance(
   H: Hamiltonian,
   psi: Field,
   observables: Observables | undefined,
-  { stopwatch, control, warnings }: Context,
+  { grid, stopwatch, control, warnings, onSample }: EvolveContext,
 ): Promise<{ evolution: Evolution; values: Partial<Result> }> {
   return scoped(async (scope) => {
     const meter = scope.own(new EnergyMeter(H, psi, terms));
@@ -108,6 +113,7 @@ function advance(
     const record = async (_: Field, at: number): Promise<void> => {
       const { energies, ...sample } = await measure(at);
       series.push({ time: at, ...sample });
+      await onSample?.(grid, [psi], at);
     };
     const evolution = await stopwatch.time("compute", () =>
       evolve(H, psi, { ...time, ...terms, ...(time.times && { observe: record }), ...control }),
