@@ -52,4 +52,4 @@ jobs:
         run: |
           registry=$(npm config get registry)
           npm config set "${registry#*:}:_authToken" "$NPM_TOKEN"
-          npx changeset publish
+          npm run release

@@ -46,7 +46,10 @@ export function chooseSeparablePart(model: Model, boxEnergy: number, evolving: b
     const profile = mirrored(axis, best.profiles[k]);
     if (!profile) return;
     const levels = best.levels.with(k, model.groundState(profile, k).level);
-    consider({ profiles: best.profiles.with(k, profile), levels }, evolving ? STEPPING_HANDICAP : 1 + SYMMETRY_SAVING / levels.length);
+    consider(
+      { profiles: best.profiles.with(k, profile), levels },
+      evolving ? STEPPING_HANDICAP : 1 + SYMMETRY_SAVING / levels.length,
+    );
   });
   return { profiles: best.profiles, constant: energy - total(best.levels) };
 }

@@ -23,9 +23,7 @@ describe("qk, direct and wasm", () => {
   beforeAll(async () => {
     await install(folder, ["@sem/qk", "@sem/direct", "@sem/wasm"], tarballs);
     for (const [name] of EXAMPLES) {
-      const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(modules, "@sem", name, "README.md"), "utf8"));
-      // An example that is written for the reference backend gets the one that is installed.
-      const code = example.replace(/cpu-reference|cpuReference/g, "wasm");
+      const [, code] = /```ts\n(.*?)```/s.exec(readFileSync(join(modules, "@sem", name, "README.md"), "utf8"));
       for (const extension of ["js", "ts"]) writeFileSync(join(folder, `${name}.${extension}`), code);
       writeFileSync(join(folder, `${name}.html`), `<script type="module" src="./${name}.js"></script>`);
     }
