@@ -1,3 +1,19 @@
+<script setup lang="ts">
+import Benchmark from "./Benchmark.vue";
+import Outcome from "./Outcome.vue";
+import ProblemForm from "./ProblemForm.vue";
+import { Session } from "./session.js";
+import "./playground.css";
+
+const session = new Session();
+</script>
+
 <template>
-  <div />
+  <div class="playground">
+    <div class="columns">
+      <ProblemForm :session="session" />
+      <Outcome :session="session" />
+    </div>
+    <Benchmark :session="session" />
+  </div>
 </template>

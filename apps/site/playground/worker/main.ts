@@ -1,0 +1,34 @@
+/** The worker. It keeps the fields of the last run, and cuts pictures from them on request. */
+import { InputError } from "@sem/core";
+import { FormulaError } from "@sem/formula";
+import type { Fault, Request, Send } from "../messages.js";
+import { benchmark } from "./benchmark.js";
+import type { Gallery } from "./gallery.js";
+import { runJob } from "./job.js";
+
+const send: Send = (reply) => postMessage(reply);
+let gallery: Gallery | undefined;
+
+async function answer(request: Request): Promise<void> {
+  if (request.kind === "benchmark") await benchmark(send);
+  else if (request.kind === "run") {
+    gallery?.dispose();
+    gallery = undefined;
+    gallery = await runJob(request.job, send);
+  } else if (gallery) send({ kind: "section", section: await gallery.section(request.cut) });
+}
+
+function faultOf(error: unknown): Fault {
+  return {
+    message: error instanceof Error ? error.message : String(error),
+    key: error instanceof InputError ? error.key : undefined,
+    position: error instanceof FormulaError ? error.position : undefined,
+  };
+}
+
+addEventListener("message", ({ data }: MessageEvent<Request>) => {
+  answer(data).then(
+    () => send({ kind: "done" }),
+    (error) => send({ kind: "failed", fault: faultOf(error) }),
+  );
+});
