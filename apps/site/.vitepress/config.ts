@@ -1,15 +1,40 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitepress";
 import { SOURCES } from "../../../vitest.config.js";
+import { linkFaults } from "../src/links.js";
+import { MARKDOWN } from "../src/markdown.js";
+import { DOCS } from "../src/paths.js";
+import { sidebars } from "../src/sidebar.js";
 
 const SITE: string = fileURLToPath(new URL("../package.json", import.meta.url));
+const BASE: string = `/${process.env.SITE_BASE ?? ""}/`.replace(/\/+/g, "/");
+/** A wave packet. Without an icon in the page, browsers ask for one at the root of the host. */
+const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path fill="none" stroke="#5672cd"
+  stroke-width="3" stroke-linecap="round" d="M2 16c4 0 3 8 6 8s4-19 8-19 5 19 8 19 2-8 6-8"/></svg>`;
 
 export default defineConfig({
   title: "@sem",
-  srcDir: "../../docs",
+  description: "Spectral-element solvers for Schrödinger, Gross–Pitaevskii and Poisson-type equations",
+  srcDir: DOCS,
   outDir: "dist",
-  base: process.env.SITE_BASE ?? "/",
-  ignoreDeadLinks: true,
+  base: BASE,
+  head: [["link", { rel: "icon", href: `data:image/svg+xml,${encodeURIComponent(ICON)}` }]],
+  markdown: MARKDOWN,
+  themeConfig: {
+    nav: [
+      { text: "Manual", link: "/quick-start", activeMatch: "^/(?!api/|playground|$)" },
+      { text: "Playground", link: "/playground" },
+      { text: "API reference", link: "/api/", activeMatch: "^/api/" },
+    ],
+    sidebar: sidebars(),
+    outline: [2, 3],
+    search: { provider: "local" },
+  },
+  // VitePress itself checks only that a linked page exists.
+  buildEnd({ outDir, site }): void {
+    const faults = linkFaults(outDir, site.base);
+    if (faults.length > 0) throw new Error(`Mend these links:\n${faults.join("\n")}`);
+  },
   vite: {
     resolve: { alias: SOURCES },
     plugins: [
@@ -23,7 +48,8 @@ export default defineConfig({
       },
     ],
     worker: { format: "es" },
-    build: { target: "es2022" },
+    // The search index is one large chunk, loaded at the first search.
+    build: { target: "es2022", chunkSizeWarningLimit: 1000 },
     esbuild: { target: "es2022" },
   },
 });

@@ -1,5 +1,5 @@
 import { defineClientComponent, type Theme } from "vitepress";
-import DefaultTheme from "vitepress/theme";
+import DefaultTheme from "vitepress/theme-without-fonts";
 
 export default {
   extends: DefaultTheme,
