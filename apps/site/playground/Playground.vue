@@ -10,10 +10,9 @@ const session = new Session();
 
 <template>
   <div class="playground">
-    <div class="columns">
-      <ProblemForm :session="session" />
+    <ProblemForm :session="session">
       <Outcome :session="session" />
-    </div>
+    </ProblemForm>
     <Benchmark :session="session" />
   </div>
 </template>

@@ -31,7 +31,7 @@ export function caption(scene: Scene): string {
   if (quantity === "potential") return "";
   if (largest(moduli(section)) <= FAINT * section.peak) return "The state vanishes here. Move the slice, or turn it.";
   const flat = section.axes.length === 1;
-  const potential = flat ? "The grey shape is the potential." : "The grey lines are contours of the potential.";
+  const potential = flat ? "The grey shape is the potential." : "The grey line is a contour of the potential.";
   const phase = quantity === "phase" && !flat ? "The colour is the phase, and the brightness the modulus. " : "";
   return phase + (relief(scene) ? potential : "");
 }
@@ -87,7 +87,7 @@ async function drawMap(scene: Scene, width: number): Promise<string> {
   const image = await imageUrl(new ImageData(toRgba(raster, brightness), ...shape));
   const heights = relief(scene);
   const [x, y] = axes.map((label) => ({ label, range: layout.ranges[label] }));
-  const lines = heights && { values: heights, levels: quantity === "potential" ? [0.1, 0.3, 0.6, 0.9] : [0.3, 0.9] };
+  const lines = heights && { values: heights, levels: quantity === "potential" ? [0.1, 0.3, 0.6, 0.9] : [0.5] };
   return fieldMap({ ...raster, title: titleOf(scene, symbolOf(scene)), x, y, image, lines, width, inline: true });
 }
 

@@ -16,11 +16,11 @@ export const PRESETS: readonly Preset[] = [
   {
     group: "Eigenstates",
     name: "Three quantum dots, 2D",
-    text: `# The levels come in threes: one
-# single, and a pair.
+    text: `# Tunnelling splits each level of one dot
+# into a single level and a pair.
 task: eigenstates
-states: 9
-${axes("xy", 5, 12, 5)}
+states: 6
+${axes("xy", 6, 16, 5)}
 constants:
   r2: x^2 + y^2
 kinetic: 1/2
@@ -138,8 +138,8 @@ constants:
   slits: exp(-(abs(y) - 1.5)^4*6)
 kinetic: 1/2
 potential: 40*exp(-6*x^2)*(1 - slits)
-initial: exp(-((x + 5)^2 + y^2/2)/4 + 4*i*x)/3
-time: { end: 3, step: 0.0125, samples: 80 }
+initial: exp(-((x + 5)^2 + y^2/2)/4 + 4*i*x)/(8*pi^2)^0.25
+time: { end: 3, step: 0.025, samples: 60 }
 `,
   },
   {

@@ -7,6 +7,7 @@ await build(site, {
   outDir: process.argv[2],
   onAfterConfigResolve(config) {
     const tempDir = join(site, "node_modules", `.playground-${process.pid}`);
-    Object.assign(config, { pages: ["playground.md"], ignoreDeadLinks: true, tempDir });
+    // The links to other pages are checked when the whole site is built.
+    Object.assign(config, { pages: ["playground.md"], ignoreDeadLinks: true, buildEnd: undefined, tempDir });
   },
 });

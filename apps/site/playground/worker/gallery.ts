@@ -13,7 +13,7 @@ interface Exhibit {
   readonly time?: number;
 }
 
-/** The states of a run or the frames of an evolution, copied to the host in f32, to cut pictures from. */
+/** The states of a run or the frames of an evolution, copied to the host, to cut pictures from. */
 export class Gallery {
   /** The coordinates. An infinite axis is drawn as far as its nodes go. */
   readonly ranges: Layout["ranges"];
@@ -24,7 +24,7 @@ export class Gallery {
   #stride = 1;
 
   constructor(host: Backend, { names, axes }: Grid, potential: Expression) {
-    this.#grid = grid(host, Object.fromEntries(names.map((name, k) => [name, axes[k]])), { precision: "f32" });
+    this.#grid = grid(host, Object.fromEntries(names.map((name, k) => [name, axes[k]])));
     this.#potential = potential;
     this.ranges = Object.fromEntries(
       axes.map(({ range, nodes, size }, k) => {
@@ -50,7 +50,7 @@ export class Gallery {
 
   /** Offers a frame. When the room runs out, every other frame goes, so those that stay are evenly spread. */
   async offer(source: Field, time: number): Promise<void> {
-    if (this.length >= Math.max(2, Math.min(MOST_FRAMES, MOST_BYTES / (8 * this.#grid.size)))) {
+    if (this.length >= Math.max(2, Math.min(MOST_FRAMES, MOST_BYTES / (16 * this.#grid.size)))) {
       for (let k = 1; k < this.length; k += 2) this.#exhibits[k].field.dispose();
       this.#exhibits = this.#exhibits.filter((_, k) => k % 2 === 0);
       this.#stride *= 2;
