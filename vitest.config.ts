@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -15,6 +16,8 @@ const LIMITS = { pool: "forks", testTimeout: 120_000, hookTimeout: 120_000 } as 
 
 export default defineConfig({
   test: {
+    // The default would leave one of two cores idle.
+    maxWorkers: Math.max(availableParallelism() - 1, 2),
     projects: [
       {
         resolve: { alias: SOURCES },

@@ -170,7 +170,7 @@ describe("memory", () => {
       Object.fromEntries(Array.from({ length: 200 }, (_, k) => [k ? `x${k}` : "x", axis(8, 10, 20)])),
       /memory/,
     ],
-    ["one long axis", { x: axis(8, 10, 100_000) }, /axes\.x.*999999/],
+    ["two long axes", { x: axis(8, 10, 1100), y: axis(8, 10, 1200) }, /axes\.x.*10999/],
   ])("a job with %s is refused before anything is built", async (_, axes, message) => {
     const backend = await limited(8e9);
     const onProgress = vi.fn();

@@ -31,7 +31,8 @@ afterAll(() => rm(folder, { recursive: true }));
 
 /** Resolves only if the process exits by itself, with status 0. */
 function run(copy, ending = "", env = {}) {
-  const options = { cwd: join(folder, copy), timeout: 60_000, env: { ...process.env, ...env } };
+  // pnpm puts every installed package on NODE_PATH.
+  const options = { cwd: join(folder, copy), timeout: 60_000, env: { ...process.env, NODE_PATH: "", ...env } };
   return promisify(execFile)(process.execPath, ["application.mjs", ending], options);
 }
 
