@@ -43,7 +43,7 @@ export async function drawScene(scene: Scene, width: number): Promise<string> {
 
 function drawCurves(scene: Scene, width: number): string {
   const { section, quantity } = scene;
-  const { axes, coordinates, real, imaginary, potential, peak, highest } = section;
+  const { axes, coordinates, real, imaginary, potential, highest } = section;
   const modulus = moduli(section);
   const curve = (name: string, y: Float64Array): Curve => ({ name, x: coordinates[0], y });
   const symbol = symbolOf(scene);
@@ -51,12 +51,7 @@ function drawCurves(scene: Scene, width: number): string {
     value: () =>
       imaginary ? [curve("Re ψ", real), curve("Im ψ", imaginary), curve("|ψ|", modulus)] : [curve("", real)],
     density: () => [curve("", squares(modulus))],
-    phase: () => [
-      curve(
-        "",
-        phases(section).map((angle, k) => (modulus[k] > FAINT * peak ? angle : NaN)),
-      ),
-    ],
+    phase: () => [curve("", phaseCurve(section, modulus))],
     potential: () => [curve("", potential)],
   }[quantity]();
   const include = { value: [-highest, highest], density: [0, highest ** 2], phase: [-Math.PI, Math.PI], potential: [] };
@@ -99,7 +94,7 @@ function relief({ section: { potential }, result }: Scene): Float64Array | undef
   const energy =
     result?.eigenvalues?.at(-1) ?? result?.chemicalPotential ?? (result?.energy ?? NaN) / (result?.norm ?? 1) ** 2;
   const span = energy > low ? Math.min(2 * (energy - low), high - low) : high - low;
-  return potential.map((value) => (value - low) / span);
+  return potential.map((value) => Math.min(Math.max((value - low) / span || 0, 0), 2));
 }
 
 function symbolOf({ section, layout, quantity }: Scene): string {
@@ -129,6 +124,13 @@ function moduli({ real, imaginary }: Section): Float64Array {
 
 function phases({ real, imaginary }: Section): Float64Array {
   return real.map((value, k) => Math.atan2(imaginary?.[k] ?? 0, value));
+}
+
+/** The phase, with gaps where it wraps and where there is no state to have one. */
+function phaseCurve(section: Section, modulus: Float64Array): Float64Array {
+  return phases(section).map((angle, k, all) =>
+    modulus[k] <= FAINT * section.peak || Math.abs(angle - all[k - 1]) > Math.PI ? NaN : angle,
+  );
 }
 
 function squares(values: Float64Array): Float64Array {

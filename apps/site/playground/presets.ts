@@ -16,8 +16,7 @@ export const PRESETS: readonly Preset[] = [
   {
     group: "Eigenstates",
     name: "Three quantum dots, 2D",
-    text: `# Tunnelling splits each level of one dot
-# into a single level and a pair.
+    text: `# Tunnelling splits the lowest level of one dot into a single level and a pair.
 task: eigenstates
 states: 6
 ${axes("xy", 6, 16, 5)}
@@ -30,8 +29,7 @@ potential: r2^2/8 - (3*x^2*y - y^3)/2
   {
     group: "Eigenstates",
     name: "Double well, 1D",
-    text: `# Below the barrier the levels come in
-# pairs, split by tunnelling.
+    text: `# Below the barrier the levels come in pairs, split by tunnelling.
 task: eigenstates
 states: 6
 ${axes("x", 4, 16, 10)}
@@ -42,8 +40,7 @@ potential: 6*((x/1.5)^2 - 1)^2
   {
     group: "Eigenstates",
     name: "Coupled oscillators, 2D",
-    text: `# The frequencies are 1 and 2, so the
-# levels are 1.5, 2.5, 3.5, 3.5, 4.5, 4.5.
+    text: `# The frequencies are 1 and 2, so the levels are 1.5, 2.5, 3.5, 3.5, 4.5, 4.5.
 task: eigenstates
 states: 6
 ${axes("xy", 6, 16, 4)}
@@ -54,8 +51,7 @@ potential: (x + y)^2/4 + (x - y)^2
   {
     group: "Eigenstates",
     name: "Trap with a stirrer, 3D",
-    text: `# On finer grids the lowest level
-# tends to 5.286155367.
+    text: `# On finer grids the lowest level tends to 5.286155367.
 task: eigenstates
 states: 3
 ${axes("xyz", 5, 14, 3)}
@@ -65,8 +61,7 @@ potential: x^2 + y^2 + 4*z^2 + 8*exp(-(x - 1)^2 - y^2)
   {
     group: "Eigenstates",
     name: "Two electrons on a line",
-    text: `# Helium in 1D, at the energy -2.23826.
-# The axes are the two positions.
+    text: `# Helium in 1D, at the energy -2.23826. The axes are the two positions.
 task: eigenstates
 states: 3
 ${axes("x", 12, 10, 10)}
@@ -80,8 +75,7 @@ particles:
   {
     group: "Condensates",
     name: "Bright soliton, 1D",
-    text: `# Attraction holds the gas together.
-# The energy is -1/6, and μ is -1/2.
+    text: `# Attraction holds the gas together. The energy is -1/6, and μ is -1/2.
 task: ground-state
 ${axes("x", 16, 12, 16)}
 kinetic: 1/2
@@ -93,8 +87,7 @@ initial: exp(-x^2)
   {
     group: "Condensates",
     name: "Optical lattice, 2D",
-    text: `# Repulsion spreads the gas over
-# the wells of the lattice.
+    text: `# Repulsion spreads the gas over the wells of the lattice.
 task: ground-state
 ${axes("xy", 8, 12, 10)}
 kinetic: 1/2
@@ -105,8 +98,7 @@ interaction: 500
   {
     group: "Condensates",
     name: "Ring trap, 3D",
-    text: `# A laser beam along z pierces the
-# cloud. Try the plane x, z.
+    text: `# A laser beam along z pierces the cloud. Try the plane x, z.
 task: ground-state
 ${axes("xyz", 6, 12, 4)}
 kinetic: 1/2
@@ -117,8 +109,7 @@ interaction: 300
   {
     group: "Wave packets",
     name: "Tunnelling, 1D",
-    text: `# The barrier is higher than the packet's
-# mean energy, yet a part passes.
+    text: `# The barrier is higher than the packet's mean energy, yet a part passes.
 task: evolve
 ${axes("x", 40, 12, 40)}
 kinetic: 1/2
@@ -145,8 +136,7 @@ time: { end: 3, step: 0.025, samples: 60 }
   {
     group: "Wave packets",
     name: "Orbit in a trap, 3D",
-    text: `# The packet keeps its shape. Its centre
-# is at x = 2 cos t, y = 2 sin t.
+    text: `# The packet keeps its shape. Its centre is at x = 2 cos t, y = 2 sin t.
 task: evolve
 ${axes("xyz", 6, 16, 3)}
 kinetic: 1/2

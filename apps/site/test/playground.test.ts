@@ -167,6 +167,20 @@ describe.runIf(browser)("the page", () => {
     expect(await levels(page)).toEqual(close([0.5, 1.5, 2.5], 8));
   });
 
+  test("draws a solve in 4D, whose potential is infinite on a wall", async () => {
+    const page = await open(`task: solve
+axes: { x: &a { range: [0, pi], degree: 9, cells: 1 }, y: *a, z: *a, w: *a }
+constants: { V: 1/x, u: sin(x)*sin(y)*sin(z)*sin(w) }
+potential: V
+source: (4 + V)*u
+exact: u`);
+    expect(await fact(page, "Error")).toBeLessThan(1e-6);
+    await titled(page, "u at z = 1.57, w = 1.57");
+    await page.getByRole("radio", { name: "Potential" }).check();
+    await titled(page, "V at z = 1.57, w = 1.57");
+    expect(await page.innerHTML(".state")).not.toMatch(/[ "ML]NaN|Infinity/);
+  });
+
   test("says when a run did not converge", async () => {
     const page = await open(`${COUPLED}maxIterations: 1`);
     expect(await status(page)).toMatch(/^Did not converge/);
