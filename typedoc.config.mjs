@@ -1,9 +1,17 @@
 import { readdirSync } from "node:fs";
+import { Converter } from "typedoc";
+
+/** A parameter that is destructured has no name of its own. */
+function nameOptions({ converter }) {
+  converter.on(Converter.EVENT_CREATE_PARAMETER, (_, parameter) => {
+    if (parameter.name === "__namedParameters") parameter.name = "options";
+  });
+}
 
 export default {
   name: "API reference",
   entryPoints: ["packages/*/src/index.ts", "packages/core/src/driver.ts"],
-  plugin: ["typedoc-plugin-markdown"],
+  plugin: ["typedoc-plugin-markdown", nameOptions],
   out: "docs/api",
   readme: "none",
   router: "module",

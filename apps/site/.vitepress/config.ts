@@ -49,7 +49,7 @@ export default defineConfig({
     ],
     worker: { format: "es" },
     // The search index is one large chunk, loaded at the first search.
-    build: { target: "es2022", chunkSizeWarningLimit: 1000 },
+    build: { target: "es2022", assetsInlineLimit: 0, chunkSizeWarningLimit: 1000 },
     esbuild: { target: "es2022" },
   },
 });

@@ -11,7 +11,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Problems: ["command", "problem-file", "conventions", "axes"],
   Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "many-body"],
   Measurements: ["performance", "paper", "paper/tables"],
-  Internals: ["architecture", "write-a-backend"],
+  Internals: ["architecture", "write-a-backend", "site"],
 };
 
 function itemOf(page: string): DefaultTheme.SidebarItem {
