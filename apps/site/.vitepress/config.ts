@@ -1,10 +1,10 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitepress";
 import { SOURCES } from "../../../vitest.config.js";
-import { linkFaults } from "../src/links.js";
-import { MARKDOWN } from "../src/markdown.js";
-import { DOCS } from "../src/paths.js";
-import { sidebars } from "../src/sidebar.js";
+import { linkFaults } from "../build/links.js";
+import { MARKDOWN } from "../build/markdown.js";
+import { DOCS } from "../build/paths.js";
+import { sidebars } from "../build/sidebar.js";
 
 const SITE: string = fileURLToPath(new URL("../package.json", import.meta.url));
 const BASE: string = `/${process.env.SITE_BASE ?? ""}/`.replace(/\/+/g, "/");

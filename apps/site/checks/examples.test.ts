@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { afterAll, expect, test } from "vitest";
-import { ROOT } from "../src/paths.js";
+import { ROOT } from "../build/paths.js";
 import { missingLine, missingNumber, samePlot } from "./compare.js";
 import { programsOf, runCommands, runProblemFile, runProgram } from "./examples.js";
 import { blocksOf, PAGES } from "./markdown.js";

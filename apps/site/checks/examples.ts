@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import ts from "typescript";
-import { ROOT } from "../src/paths.js";
+import { ROOT } from "../build/paths.js";
 import type { Block } from "./markdown.js";
 
 const SEM: string = join(ROOT, "apps/cli/bin/sem.js");

@@ -2,9 +2,9 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { linkFaults } from "../src/links.js";
-import { slugify } from "../src/markdown.js";
-import { ROOT } from "../src/paths.js";
+import { linkFaults } from "../build/links.js";
+import { slugify } from "../build/markdown.js";
+import { ROOT } from "../build/paths.js";
 import { PAGES, proseOf } from "./markdown.js";
 
 test("every link between the repository's pages leads to a file and a heading", () => {

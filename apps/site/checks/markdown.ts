@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "../src/paths.js";
+import { ROOT } from "../build/paths.js";
 
 /** The pages of the manual and all READMEs, from the root. Generated pages are not among them. */
 export const PAGES: readonly string[] = execFileSync(

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import ts from "typescript";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { launchChromium, serveFolder } from "../../../scripts/chromium.js";
-import { DOCS, filesBelow, ROOT } from "../src/paths.js";
+import { DOCS, filesBelow, ROOT } from "../build/paths.js";
 
 const BASE = "/some/path/";
 const host = mkdtempSync(join(tmpdir(), "sem-site-"));
