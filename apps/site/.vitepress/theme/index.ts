@@ -1,6 +1,7 @@
 import { defineClientComponent, type Theme } from "vitepress";
 import DefaultTheme from "vitepress/theme-without-fonts";
 import "./style.css";
+import "./style.css";
 
 export default {
   extends: DefaultTheme,
