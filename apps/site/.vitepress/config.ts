@@ -1,8 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitepress";
 import { SOURCES } from "../../../vitest.config.js";
-import { adaptMarkdown } from "./markdown.js";
-import { SIDEBAR } from "./sidebar.js";
 import { linkFaults } from "../build/links.js";
 import { MARKDOWN } from "../build/markdown.js";
 import { DOCS } from "../build/paths.js";
@@ -13,8 +11,6 @@ const BASE: string = `/${process.env.SITE_BASE ?? ""}/`.replace(/\/+/g, "/");
 /** A wave packet. Without an icon in the page, browsers ask for one at the root of the host. */
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path fill="none" stroke="#5672cd"
   stroke-width="3" stroke-linecap="round" d="M2 16c4 0 3 8 6 8s4-19 8-19 5 19 8 19 2-8 6-8"/></svg>`;
-const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
-<rect width="16" height="16" rx="3" fill="#0072b2"/><path d="M2 12C6 12 6 4 8 4S10 12 14 12" fill="none" stroke="#fff" stroke-width="1.6"/></svg>`;
 
 export default defineConfig({
   title: "@sem",
@@ -54,7 +50,6 @@ export default defineConfig({
     worker: { format: "es" },
     // The search index is one large chunk, loaded at the first search.
     build: { target: "es2022", assetsInlineLimit: 0, chunkSizeWarningLimit: 1000 },
-    es// A plot stays a file, so that the style sheet can tell it by its name.
-    build: { target: "es2022", assetsInlineLimit: 0, chunkSizeWarningLimit: 1000 },
+    esbuild: { target: "es2022" },
   },
 });

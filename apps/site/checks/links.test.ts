@@ -1,30 +1,48 @@
-/** The links as a checkout or a code host shows them. Those of the built site are in site.test.ts. */
-import { existsSync } from "node:fs";
-import { join, posix } from "node:path";
-import { expect, test } from "vitest";
-import { PAGES, proseOf, ROOT } from "./markdown.js";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { linkFaults } from "../build/links.js";
+import { slugify } from "../build/markdown.js";
+import { ROOT } from "../build/paths.js";
+import { PAGES, proseOf } from "./markdown.js";
 
-const linksOf = (page) =>
-  [...proseOf(page).matchAll(/\]\(([^)\s]+)\)/g)].map(([, link]) => link).filter((link) => !/^https?:/.test(link));
-
-const anchorsOf = (page) =>
-  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}_ -]/gu, "")
-      .replaceAll(" ", "-"),
+test("every link between the repository's pages leads to a file and a heading", () => {
+  const links = PAGES.flatMap((page) =>
+    [...proseOf(page).matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
   );
-
-test.for(PAGES)("the links of %s lead to files and headings", (page) => {
-  const broken = linksOf(page).filter((link) => {
-    const [path, anchor] = link.split("#");
-    const target = path ? posix.join(posix.dirname(page), path) : page;
-    return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
-  });
-  expect(broken).toEqual([]);
+  const anchorsOf = (page) => [...proseOf(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) => slugify(heading));
+  const dead = links.filter(
+    ({ target, anchor }) => !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor)),
+  );
+  expect(links.length).toBeGreaterThan(50);
+  expect(dead).toEqual([]);
 });
 
-test("the README leads to every page of the manual", () => {
-  const pages = PAGES.filter((page) => /^docs\/(?!index|paper\/)/.test(page));
-  expect(linksOf("README.md")).toEqual(expect.arrayContaining(pages));
+test("the README links every page of the manual", () => {
+  const readme = readFileSync(join(ROOT, "README.md"), "utf8");
+  const pages = PAGES.filter((page) => /^docs\/(?!index\.md|paper\/)/.test(page));
+  expect(pages.filter((page) => !readme.includes(`](${page})`))).toEqual([]);
+});
+
+test("the build's check finds each kind of bad address, and passes good ones", () => {
+  const folder = mkdtempSync(join(tmpdir(), "sem-links-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  mkdirSync(join(folder, "part"));
+  writeFileSync(join(folder, "index.html"), '<h2 id="β-1">β</h2>');
+  writeFileSync(
+    join(folder, "part/page.html"),
+    `<a href="/sem/"><a class="x" href="../index.html#%CE%B2-1"><a href="https://other.invalid/"><img src="data:,">
+     <a href="gone.html"><a href="#β-1"><a href="/index.html"><script src="//other.invalid/a.js">`,
+  );
+  expect(linkFaults(folder, "/sem/")).toEqual([
+    "part/page.html: gone.html does not exist",
+    "part/page.html: #β-1 has no such anchor",
+    "part/page.html: /index.html lies outside /sem/",
+    "part/page.html: //other.invalid/a.js is loaded from another host",
+  ]);
 });

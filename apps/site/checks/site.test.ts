@@ -1,28 +1,26 @@
+// Builds the site for a sub-path, and reads it in Chromium from a plain static server.
 import { execFile } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import ts from "typescript";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { launchChromium, serveFolder } from "../../../scripts/chromium.js";
-import { PAGES, ROOT } from "./markdown.js";
+import { DOCS, filesBelow, ROOT } from "../build/paths.js";
 
 const BASE = "/some/path/";
 const host = mkdtempSync(join(tmpdir(), "sem-site-"));
+const built = join(host, BASE);
+const pages = filesBelow(DOCS, ".md").map((page) => page.replace(/md$/, "html"));
+const read = (file) => readFileSync(join(built, file), "utf8");
+const browser = await launchChromium("the site in a browser");
 const server = await serveFolder(host, false);
-const browser = await launchChromium("the site");
 const home = new URL(BASE, server.url).href;
-/** The HTML of each page, by its address. */
-const built = new Map();
 
 beforeAll(async () => {
-  await promisify(execFile)("npm", ["run", "site", "--", "--outDir", join(host, BASE)], {
-    cwd: join(ROOT, "apps/site"),
-    env: { ...process.env, NODE_ENV: "production", SITE_BASE: BASE },
-  });
-  for (const file of readdirSync(join(host, BASE), { recursive: true })) {
-    if (file.endsWith(".html")) built.set(home + file, readFileSync(join(host, BASE, file), "utf8"));
-  }
+  const env = { ...process.env, NODE_ENV: "production", SITE_BASE: BASE };
+  await promisify(execFile)("npm", ["run", "site", "--", "--outDir", built], { cwd: join(ROOT, "apps/site"), env });
 });
 
 afterAll(async () => {
@@ -31,69 +29,71 @@ afterAll(async () => {
   rmSync(host, { recursive: true });
 });
 
-test("every link, anchor and picture is within the site", () => {
-  const broken = [...built].flatMap(([address, html]) =>
-    [...html.matchAll(/<(\w+) [^>]*?\b(?:href|src)="([^"]*)"/g)]
-      .filter(([, tag, link]) => {
-        const { href, origin, pathname, hash, protocol } = new URL(link, address);
-        if (protocol === "data:" || (tag === "a" && protocol === "https:")) return false;
-        const path = pathname.replace(/\/$/, "/index.html");
-        if (!href.startsWith(home) || !existsSync(join(host, decodeURIComponent(path)))) return true;
-        return hash.length > 1 && !built.get(origin + path).includes(` id="${decodeURIComponent(hash.slice(1))}"`);
-      })
-      .map(([, , link]) => `${address}: ${link}`),
-  );
-  expect(broken).toEqual([]);
+test("every page but the two front pages is in a sidebar", () => {
+  const sidebars = ["quick-start.html", "api/index.html"]
+    .map((page) => read(page).match(/<aside class="VPSidebar".*?<\/aside>/s)[0])
+    .join();
+  const unlisted = pages.filter((page) => !sidebars.includes(`href="${BASE}${page.replace(/index\.html$/, "")}"`));
+  expect(unlisted).toEqual(["api/index.html", "index.html"]);
 });
 
-test("the sidebar has every page", () => {
-  const sidebar = built.get(`${home}quick-start.html`).match(/<aside class="VPSidebar".*?<\/aside>/s)[0];
-  const pages = PAGES.filter((page) => page.startsWith("docs/") && page !== "docs/index.md");
-  expect(pages.filter((page) => !sidebar.includes(`"${BASE}${page.slice(5, -3)}.html"`))).toEqual([]);
-});
-
-test.for(readdirSync(join(ROOT, "packages")))("the reference has every export of @sem/%s", async (name) => {
-  const exports = Object.keys(await import(join(ROOT, "packages", name, "dist/index.js")));
-  const html = built.get(`${home}api/${name}.html`);
-  expect(exports.filter((key) => !html.includes(` id="api-${key.toLowerCase()}"`))).toEqual([]);
-});
-
-describe.runIf(browser)("in Chromium, under a sub-path", () => {
-  /** A tab that records its errors, its failed requests, and every request that leaves the site. */
-  async function open(width) {
-    const context = await browser.newContext({ viewport: { width, height: 800 } });
-    const faults = [];
-    context.on("request", (request) => request.url().replace("blob:", "").startsWith(home) || faults.push(request.url()));
-    context.on("response", (response) => response.ok() || faults.push(`${response.status()} ${response.url()}`));
-    context.on("weberror", (error) => faults.push(error.error().message));
-    context.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-    return { page: await context.newPage(), faults };
+test("the reference has a heading for every export of the built packages", () => {
+  const entries = readdirSync(join(ROOT, "packages")).map((name) => [name, `packages/${name}/dist/index.d.ts`]);
+  entries.push(["core/driver", "packages/core/dist/driver.d.ts"]);
+  const files = entries.map(([, file]) => join(ROOT, file));
+  const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
+  const checker = program.getTypeChecker();
+  for (const [k, [name]] of entries.entries()) {
+    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(files[k])));
+    const headings = [
+      ...read(`api/@sem/${name}.html`).matchAll(/<h3 [^>]*>(?:<em>|<code>abstract<\/code> )?([\w$]+)/g),
+    ];
+    expect(headings.map(([, text]) => text)).toEqual(expect.arrayContaining(exported.map((symbol) => symbol.name)));
   }
+});
 
-  test("every page loads, fits a phone, and asks no other host", async () => {
-    const { page, faults } = await open(375);
-    for (const address of built.keys()) {
-      if (address.endsWith("404.html")) continue;
-      await page.goto(address);
-      await page.waitForFunction(() => document.querySelector("#app").__vue_app__);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), address).toBeLessThanOrEqual(375);
+test("the styles name no font file and no other host", () => {
+  const styles = filesBelow(built, ".css").map(read).join();
+  expect(styles).toContain("--vp-c-brand");
+  expect(styles).not.toMatch(/@font-face|@import|url\(["']?(https?:)?\/\//);
+});
+
+/** A tab, and what goes wrong in it. */
+async function open(width) {
+  const tab = await browser.newPage({ viewport: { width, height: 800 } });
+  const faults = [];
+  tab.on("request", (request) => {
+    if (![home, "data:", "blob:"].some((start) => request.url().startsWith(start))) faults.push(request.url());
+  });
+  tab.on("response", (response) => response.ok() || faults.push(`${response.status()} ${response.url()}`));
+  tab.on("pageerror", (error) => faults.push(`${tab.url()}: ${error.message}`));
+  tab.on("console", (message) => message.type() === "error" && faults.push(`${tab.url()}: ${message.text()}`));
+  return { tab, faults };
+}
+
+describe.runIf(browser)("in Chromium", () => {
+  test("every page loads without an error or a request outside the site, and fits a phone", async () => {
+    const { tab, faults } = await open(375);
+    for (const page of pages) {
+      await tab.goto(home + page);
+      await tab.waitForFunction(() => document.querySelector("#app").__vue_app__);
+      if (page === "playground.html") await tab.locator(".playground").waitFor();
+      if (await tab.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+        faults.push(`${page} is too wide`);
     }
-    await page.close();
+    await tab.close();
     expect(faults).toEqual([]);
   });
 
-  test.for([
-    ["Thomas Fermi virial", "tutorials/condensate.html"],
-    ["lowestStatesArrays", "api/eig.html#api-loweststatesarrays"],
-  ])("a search for %s leads to %s", async ([words, target]) => {
-    const { page, faults } = await open(1280);
-    await page.goto(home, { waitUntil: "networkidle" });
-    await page.getByRole("button", { name: "Search" }).click();
-    await page.locator("#localsearch-input").fill(words);
-    await page.locator(`a.result[href^="${BASE}${target}"]`).first().click();
-    await page.waitForURL((url) => url.href.startsWith(home + target));
-    await page.locator("main").getByText(words.split(" ").at(-1)).first().waitFor();
-    await page.close();
+  test("the search finds an export, and leads to it", async () => {
+    const { tab, faults } = await open(1280);
+    await tab.goto(home);
+    await tab.waitForFunction(() => document.querySelector("#app").__vue_app__);
+    await tab.getByRole("button", { name: "Search" }).click();
+    await tab.locator("#localsearch-input").fill("lowestStates");
+    await tab.locator('a.result[href$="eig.html#loweststates"]').click();
+    await tab.locator("h3#loweststates").waitFor();
+    expect(tab.url()).toBe(`${home}api/@sem/eig.html#loweststates`);
     expect(faults).toEqual([]);
   });
 });

@@ -1,7 +1,6 @@
 import { defineClientComponent, type Theme } from "vitepress";
 import DefaultTheme from "vitepress/theme-without-fonts";
 import "./style.css";
-import "./style.css";
 
 export default {
   extends: DefaultTheme,
