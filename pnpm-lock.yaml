@@ -229,6 +229,12 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/fourier:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/gpe:
     dependencies:
       '@sem/core':
@@ -313,6 +319,9 @@ importers:
       '@sem/formula':
         specifier: workspace:^
         version: link:../formula
+      '@sem/fourier':
+        specifier: workspace:^
+        version: link:../fourier
       '@sem/gpe':
         specifier: workspace:^
         version: link:../gpe
@@ -367,6 +376,12 @@ importers:
       '@sem/direct':
         specifier: workspace:^
         version: link:../direct
+
+  packages/units:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
 
   packages/wasm:
     dependencies:

@@ -28,7 +28,7 @@ export const LAYERS: readonly Layer[] = [
     packages: packages("schrodinger", "gpe", "poisson", "cahn-hilliard"),
     imports: ["contracts", "solvers", "packages/formula"],
   },
-  { name: "input and output", packages: packages("formula", "io"), imports: ["contracts"] },
+  { name: "input and output", packages: packages("formula", "io", "units"), imports: ["contracts"] },
   { name: "composition", packages: packages("problem"), imports: LIBRARIES },
   {
     name: "apps",

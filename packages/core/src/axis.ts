@@ -13,10 +13,17 @@ export interface Axis {
   readonly nodes: Float64Array;
   /** Quadrature weights, all positive: ∫ u dx ≈ Σ weights·u. */
   readonly weights: Float64Array;
+  /** Whether it numbers things, such as components, and is no direction of space. */
+  readonly discrete?: boolean;
   /** The symmetric matrix S with uᵀSu ≈ ∫ |u′|² dx. */
   stiffness(): Matrix;
   /** The square matrix that takes the nodal values of u to those of u′. */
   derivative(): Matrix;
   /** The matrix that takes nodal values to values at `points`. */
   interpolation(points: ArrayLike<number>): Matrix;
+  /**
+   * The matrices that take nodal values to their coefficients in the finest modes, and in as many just below those. The
+   * modes are orthonormal. How fast the coefficients fall tells how well a function is resolved.
+   */
+  finestModes?(): readonly [Matrix, Matrix];
 }

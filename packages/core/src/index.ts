@@ -14,6 +14,7 @@ export type { Multiplier, Transform, TransformOptions } from "./backend/transfor
 export { contract } from "./contraction.js";
 export { type Convergence, Monitor, type Progress, type RunOptions, type SolverOptions } from "./convergence.js";
 export { BackendError, InputError, MemoryError, requireInteger, requirePositive, SemError } from "./errors.js";
+export { derivative } from "./expression/derivative.js";
 export { evaluate, isComplex } from "./expression/lower.js";
 export {
   ARITY,

@@ -7,6 +7,8 @@ export interface Operator {
   readonly grid: Grid;
   /** Whether it takes real fields to complex ones. If so, it is given complex fields only. */
   readonly complex?: boolean;
+  /** An upper bound on the magnitudes of its eigenvalues. A coupling needs one for time steps. */
+  readonly normBound?: number;
   /** Enqueues output ← A·input. The two are different fields, both real or both complex. */
   apply(input: Field, output: Field): void;
 }

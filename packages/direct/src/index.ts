@@ -2,10 +2,12 @@
  * Inverses, exponentials and other functions of separable operators, by fast diagonalization.
  * @module @sem/direct
  */
+export { checkDensityTerms, type DensityTerms, localPotential, meanNonlinearity } from "./density-terms.js";
 export type { Eigensystem } from "./eigen/jacobi.js";
 export { symmetricEigen } from "./eigen/symmetric.js";
 export { type AxisMode, lowestAxisMode } from "./lowest-mode.js";
 export { singleOperator } from "./mixed.js";
+export { type OperatorSum, type OperatorTerm, operatorSum } from "./operator-sum.js";
 export {
   type OperatorFunction,
   type Separable,

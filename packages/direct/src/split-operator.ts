@@ -32,20 +32,17 @@ export interface SplitOptions {
   readonly remainder?: Expression;
   /** A self-adjoint operator on the same grid. */
   readonly coupling?: Operator;
-  /** The coupling's share of `normBound` (0, which suits one that is small beside the separable part). */
-  readonly couplingBound?: number;
 }
 
 /** Joins the parts, which stay the caller's to dispose of. It holds no field. */
 export async function splitOperator(
   separable: Separable,
-  { remainder, coupling, couplingBound = 0 }: SplitOptions = {},
+  { remainder, coupling }: SplitOptions = {},
 ): Promise<SplitOperator & Owned> {
   const { grid } = separable;
   if (coupling && coupling.grid !== grid) {
     throw new InputError("coupling", "is on another grid; build it on the grid of the separable part.");
   }
-  if (!(couplingBound >= 0)) throw new InputError("couplingBound", `is ${couplingBound}; use 0 or more.`);
   const { depth, largest } =
     remainder === undefined ? { depth: -separable.potentialMinimum, largest: 0 } : await extremes(separable, remainder);
   const [from, to] = [variable("input"), variable("output")];
@@ -58,7 +55,7 @@ export async function splitOperator(
     remainder,
     coupling,
     potentialMinimum: -depth,
-    normBound: separable.normBound + largest + couplingBound,
+    normBound: separable.normBound + largest + (coupling?.normBound ?? 0),
     apply(input: Field, output: Field): void {
       coupling?.apply(input, output);
       separable.apply(input, output, { accumulate: coupling !== undefined });

@@ -178,7 +178,7 @@ export class BlockIteration {
     const last = this.#values[count - 1];
     const height = Math.max(last - this.#H.potentialMinimum, 0) + this.#H.separable.zeroPoint;
     if (this.#values[size - 1] - last > CLUSTER * height) return false;
-    let larger = Math.min(2 * size - count + 1, count + Math.max(count, MOST_GUARDS), this.#space.grid.size);
+    let larger = Math.min(2 * size - count + 1, count + Math.max(count, MOST_GUARDS), this.#space.dimension);
     const arrays = (columns: number): number => blockArrays(columns, this.#method.keepsMoves);
     while (larger > size && !this.#space.hasRoom(arrays(larger) - arrays(size))) larger--;
     if (larger > size) await this.#fill(larger);

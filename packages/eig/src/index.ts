@@ -4,5 +4,5 @@
  */
 export type { InverseOptions } from "./inverse-iteration.js";
 export { type EigenArraysOptions, type Eigenstates, lowestStates, lowestStatesArrays } from "./lowest-states.js";
-export type { EigenMethod, EigenOptions } from "./options.js";
+export type { EigenMethod, EigenOptions, Subspace } from "./options.js";
 export type { EigenStep } from "./residual.js";

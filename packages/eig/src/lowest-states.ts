@@ -66,20 +66,20 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
   const { grid, separable } = H;
   checkMethod(options);
-  const { method, initialGrid } = options;
+  const { method, initialGrid, subspace } = options;
   const monitor = new Monitor(method ?? "lobpcg", options);
   const settings = checkedSettings(grid, options);
   const { count } = settings;
-  const products = isSeparable(H) && !method;
+  const products = isSeparable(H) && !method && !subspace;
   const initial = products ? [] : settings.initial;
   const complex = Boolean(H.complex) || initial.some((field) => field.complex);
-  const size = Math.min(Math.max(blockSize(count), initial.length), grid.size);
+  const size = Math.min(Math.max(blockSize(count), initial.length), subspace?.dimension ?? grid.size);
   const arrays = iterationArrays(size, isSeparable(H), options) + (initialGrid ? initial.length : 0);
   const purpose = `Finding ${count} state${count === 1 ? "" : "s"}`;
   grid.backend.requireMemory(grid, (products ? count + 1 : arrays) * (complex ? 2 : 1), purpose);
 
   return scoped(async (scope) => {
-    const space = scope.own(new Workspace(grid, complex));
+    const space = scope.own(new Workspace(grid, complex, subspace));
     const solvesBefore = separable.solves;
     let outcome = products ? await productStates(H, space, settings) : undefined;
     // A dense axis under a steep potential has modes that are worse than rounding. Iterating mends them.
@@ -91,7 +91,7 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     if (outcome) monitor.record(outcome.residual, outcome.tolerance);
     else {
       const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
-      if (start.length === 0 && !isSeparable(H)) start.push(...(await roughStates(H, options, scope)));
+      if (start.length === 0 && !isSeparable(H) && !subspace) start.push(...(await roughStates(H, options, scope)));
       // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
       const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products);
       const steps =

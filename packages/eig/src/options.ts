@@ -5,6 +5,14 @@ import type { Settings } from "./method.js";
 /** The name of an eigensolver. */
 export type EigenMethod = "lobpcg" | "inverse-iteration";
 
+/** A part of all states. */
+export interface Subspace {
+  /** The number of independent states in it. */
+  readonly dimension: number;
+  /** Enqueues the orthogonal projection onto it, in place. */
+  project(field: Field): void;
+}
+
 /** Options of {@link lowestStates}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
 export interface EigenOptions extends SolverOptions {
   /** How many states, counted with multiplicity (1). */
@@ -17,6 +25,8 @@ export interface EigenOptions extends SolverOptions {
   readonly initial?: readonly Field[];
   /** The grid of `initial`, if it is not that of H: usually a coarser one. They are interpolated from it. */
   readonly initialGrid?: Grid;
+  /** The states to search among, such as those of one symmetry. H must keep them among themselves. */
+  readonly subspace?: Subspace;
   /** Chooses the noise on the starting vectors (0). The same seed gives the same run. */
   readonly seed?: number;
 }
@@ -30,6 +40,16 @@ export function checkedSettings(grid: Grid, options: EigenOptions): Settings {
   requireInteger("seed", seed, 0);
   if (count > grid.size) {
     throw new InputError("count", `is ${count}, but the grid has ${grid.size} unknowns; ask for fewer, or refine it.`);
+  }
+  const { subspace, method } = options;
+  if (subspace && count > subspace.dimension) {
+    throw new InputError(
+      "count",
+      `is ${count}, but the symmetry allows ${subspace.dimension} states on this grid; refine it.`,
+    );
+  }
+  if (subspace && method === "inverse-iteration") {
+    throw new InputError("method", "is inverse-iteration, whose solves do not keep a symmetry; use lobpcg.");
   }
   checkInitial(grid, initial, options.initialGrid);
   return { count, tolerance, maxIterations, initial, seed };

@@ -62,7 +62,7 @@ export class ScaledProblem {
     this.H = H;
     this.space = space;
     this.exact = isSeparable(H) && !separable.single;
-    this.takesProduct = Boolean(coupling || separable.single);
+    this.takesProduct = Boolean(coupling || separable.single || space.subspace);
     this.#first = first;
     this.#flat = flat;
     this.unit = ceiling - potentialMinimum;
@@ -110,6 +110,7 @@ export class ScaledProblem {
     damp.run({ from: w.image, to: w.value });
     await H.separable.precondition(w.value, w.image, { shift, scale: unit });
     damp.run({ from: w.image, to: w.value });
+    this.space.subspace?.project(w.value);
     (this.takesProduct ? H : H.separable).apply(w.value, w.image);
     return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }
@@ -118,6 +119,7 @@ export class ScaledProblem {
     const { unit, origin } = this;
     await this.H.separable.precondition(w.image, w.value, { shift, scale: unit });
     if (!this.takesProduct) return { pair: w, keep: 1, shift: -(shift + origin) / unit };
+    this.space.subspace?.project(w.value);
     this.H.apply(w.value, w.image);
     return { pair: w, keep: 1 / unit, shift: -origin / unit };
   }

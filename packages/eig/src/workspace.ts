@@ -11,6 +11,7 @@ import {
   PRECISIONS,
   Resource,
 } from "@sem/core";
+import type { Subspace } from "./options.js";
 
 /** States of unit norm have values near 1/√volume. This many decades from 1 leave f32 room for their peaks. */
 const F32_DECADES = 32;
@@ -22,14 +23,20 @@ const F32_DECADES = 32;
 export class Workspace extends Resource {
   readonly grid: Grid;
   readonly complex: boolean;
+  /** The states that the run keeps to, if not all. */
+  readonly subspace?: Subspace;
+  /** The number of independent states. */
+  readonly dimension: number;
   readonly volume: number;
   /** The quadrature weight over its mean. Sums with it, divided by the number of nodes, are means over the box. */
   readonly weight: Expression;
   readonly #fields = new Set<Field>();
   readonly #kernels = new Map<string, Kernel<string>>();
 
-  constructor(grid: Grid, complex: boolean) {
+  constructor(grid: Grid, complex: boolean, subspace?: Subspace) {
     super();
+    this.subspace = subspace;
+    this.dimension = subspace?.dimension ?? grid.size;
     this.grid = grid;
     this.complex = complex;
     const lengths = grid.axes.map(({ weights }) => weights.reduce((sum, weight) => sum + weight));

@@ -1,6 +1,7 @@
 import {
   abs2,
   add,
+  along,
   type Bindings,
   call,
   type Expression,
@@ -15,6 +16,8 @@ import {
   variable,
 } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
+import { componentAxis } from "./components.js";
+import { type GasTerms, Repulsion } from "./repulsion.js";
 
 /** What a descent knows of its state, in the energies of {@link Condensate}. */
 export interface Status {
@@ -29,10 +32,26 @@ export interface Status {
 
 /** A status that comes from the operator, and not from a recurrence. */
 export interface Measurement extends Status {
+  /** The chemical potential of each group. */
+  readonly levels: readonly number[];
+  /** The energy of the terms that depend on the density. */
+  readonly repulsion: number;
   /** The residual that rounding alone can cause. */
   readonly floor: number;
   /** The largest curvature of the pointwise terms, V + 3β|ψ|². */
   readonly stiffness: number;
+}
+
+/** A component that keeps its own norm, or else the whole state. */
+export interface Group {
+  readonly mask: Expression;
+  /** Its share of the norm. */
+  readonly share: number;
+}
+
+/** Binds the variables of {@link Condensate.byGroup}. */
+export function valuesOf(name: string, values: readonly number[]): Record<string, number> {
+  return Object.fromEntries(values.map((value, j) => [`${name}${j}`, value]));
 }
 
 /** A pass over the nodes whose integrals are means over the box. */
@@ -43,7 +62,7 @@ const ROUNDING_ERRORS = 16;
 
 /**
  * A state and its residual, in units that keep every number near 1: u = √volume·ψ has the mean square 1, and energies
- * are counted from `origin` in multiples of `unit`. The residual is r = (L + g|u|² − level)·u, with L = (H − origin)/unit.
+ * are counted from `origin` in multiples of `unit`. The residual is r = (L + repulsion − level)·u, with L = (H − origin)/unit.
  */
 export class Condensate extends Resource {
   readonly H: SplitOperator;
@@ -51,43 +70,70 @@ export class Condensate extends Resource {
   readonly volume: number;
   readonly origin: number;
   readonly unit: number;
-  /** The interaction. */
+  /** The contact interaction. */
   readonly g: number;
   /** The potential. */
   readonly potential: Expression;
+  /** The terms that depend on the density. */
+  readonly repulsion: Repulsion;
+  /** The parts of the state that keep their own norms. */
+  readonly groups: readonly Group[];
   /** It stays the caller's. */
   readonly u: Field;
   readonly r: Field;
-  readonly #square: Pass<"square">;
+  readonly #squares: Pass<string>;
   readonly #scale: Pass<never>;
-  readonly #energy: Pass<"linear" | "quartic" | "terms" | "stiffness">;
+  readonly #energy: Pass<string>;
   readonly #residual: Pass<"square">;
 
-  constructor(H: SplitOperator, interaction: number, u: Field) {
+  constructor(H: SplitOperator, terms: GasTerms, u: Field) {
     super();
     const { grid, separable, remainder = 0 } = H;
+    const { interaction = 0, norms } = terms;
+    const atoms = norms?.reduce((sum, norm) => sum + norm) ?? 1;
     this.H = H;
     this.grid = grid;
     this.volume = grid.axes.reduce((volume, { weights }) => volume * weights.reduce((sum, w) => sum + w), 1);
     this.origin = H.potentialMinimum;
-    this.unit = separable.zeroPoint + Math.abs(interaction) / this.volume;
-    this.g = interaction / this.volume / this.unit;
+    this.unit = separable.zeroPoint + (Math.abs(interaction) * atoms) / this.volume;
+    this.g = (interaction * atoms) / this.volume / this.unit;
     this.potential = mul(add(sub(separable.potential, this.origin), remainder), 1 / this.unit);
     this.u = u;
     this.r = this.field();
+    this.repulsion = this.own(new Repulsion(grid, terms, u, atoms / this.volume, this.unit));
+    this.groups = norms
+      ? norms.map((norm, j) => ({
+          mask: along(componentAxis(grid, "norms"), new Float64Array(norms.length).fill(1, j, j + 1)),
+          share: norm / atoms,
+        }))
+      : [{ mask: 1, share: 1 }];
 
-    const { r } = this;
+    const { r, repulsion } = this;
     const density = abs2(u);
     const image = mul(sub(r, mul(this.origin, u)), 1 / this.unit);
-    const residual = add(image, mul(sub(mul(this.g, density), variable("level")), u));
+    const residual = add(image, mul(sub(repulsion.potential, this.byGroup("level")), u));
     const magnitude = mul(add(separable.rowMagnitude, call("abs", remainder)), 1 / this.unit);
-    this.#square = this.pass({ integrals: { square: density } });
-    this.#scale = this.pass({ assign: [[u, mul(variable("factor"), u)]] });
+    const linear = inner(u, image);
+    this.#squares = this.pass({ integrals: this.overGroups(density) });
+    this.#scale = this.pass({ assign: [[u, mul(this.byGroup("factor"), u)]] });
     this.#energy = this.pass({
-      integrals: { linear: inner(u, image), quartic: abs2(density), terms: abs2(mul(magnitude, u)) },
+      integrals: {
+        ...this.overGroups(add(linear, mul(repulsion.potential, density))),
+        ...{ linear, repulsion: repulsion.energy, quartic: abs2(density), terms: abs2(mul(magnitude, u)) },
+      },
       maxima: { stiffness: add(this.potential, mul(3 * Math.abs(this.g), density)) },
     });
     this.#residual = this.pass({ assign: [[r, residual]], integrals: { square: abs2(residual) } });
+  }
+
+  /** In each group, the variable that `valuesOf` binds for it. */
+  byGroup(name: string): Expression {
+    return add(...this.groups.map(({ mask }, j) => mul(mask, variable(`${name}${j}`))));
+  }
+
+  /** The integrals of a value over each group, by its index. */
+  overGroups(value: Expression): Record<string, Expression> {
+    return Object.fromEntries(this.groups.map(({ mask }, j) => [j, mul(mask, value)]));
   }
 
   /** A work array that lives as long as the condensate. */
@@ -117,14 +163,23 @@ export class Condensate extends Resource {
 
   /** Normalizes u, and computes r with the banded operator. */
   async measure(): Promise<Measurement> {
-    await this.#scale({ factor: 1 / Math.sqrt((await this.#square()).square) });
+    const squares = await this.#squares();
+    await this.#scale(
+      valuesOf(
+        "factor",
+        this.groups.map(({ share }, j) => Math.sqrt(share / squares[j])),
+      ),
+    );
+    this.repulsion.update();
     this.H.apply(this.u, this.r);
-    const { linear, quartic, terms, stiffness } = await this.#energy();
-    const level = linear + this.g * quartic;
-    const { square } = await this.#residual({ level });
+    const sums = await this.#energy();
+    const { linear, repulsion, quartic, terms, stiffness } = sums;
+    const levels = this.groups.map(({ share }, j) => sums[j] / share);
+    const level = this.groups.reduce((sum, _, j) => sum + sums[j], 0);
+    const { square } = await this.#residual(valuesOf("level", levels));
     const floor = this.relative(ROUNDING_ERRORS * PRECISIONS[this.grid.precision].epsilon * Math.sqrt(terms), level);
     const residual = this.relative(Math.sqrt(square), level);
-    return { energy: linear + (this.g * quartic) / 2, level, quartic, residual, floor, stiffness };
+    return { energy: linear + repulsion, repulsion, level, levels, quartic, residual, floor, stiffness };
   }
 
   /** A norm of r over |μ|, which is held between the zero-point energy E₀ and |μ − min V| + E₀. */

@@ -31,7 +31,7 @@ export async function descend(state: Condensate, method: Method, start: Measurem
   const { precision } = state.grid;
   const { epsilon } = PRECISIONS[precision];
   const wanted = limits.tolerance ?? DEFAULT_TOLERANCE[precision];
-  const signs = state.u.complex ? undefined : new SignKeeper(state, wanted);
+  const signs = state.u.complex || state.H.coupling ? undefined : new SignKeeper(state, wanted);
   let [status, measured]: [Status, Measurement | undefined] = [start, start];
   let target = Math.max(wanted, 32 * epsilon);
   let best = { residual: Infinity, energy: Infinity, iteration: 0 };

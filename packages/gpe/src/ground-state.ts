@@ -3,35 +3,41 @@ import {
   type Convergence,
   type Field,
   InputError,
+  inner,
   isExpression,
   leavesOf,
   Monitor,
   mul,
   type Owned,
+  requireInteger,
   requirePositive,
-  type Scope,
   type SolverOptions,
   scoped,
   transfer,
 } from "@sem/core";
-import { type SplitOperator, separable, singleOperator } from "@sem/direct";
+import { checkDensityTerms, type SplitOperator, singleOperator } from "@sem/direct";
 import { lowestStatesArrays } from "@sem/eig";
 import { collapseReason } from "./collapse.js";
+import { componentAxis } from "./components.js";
 import { Condensate } from "./condensate.js";
 import { DEFAULT_TOLERANCE, descend, explain } from "./descent.js";
-import { auFlow, h1Flow } from "./flows.js";
-import type { FlowOptions, Method } from "./method.js";
-import { RiemannianCg } from "./riemannian-cg.js";
+import type { FlowOptions } from "./method.js";
+import type { GasTerms } from "./repulsion.js";
+import { bestOfStarts, prepareMethod } from "./search.js";
 import { type Start, seedWells, setStart } from "./starts.js";
 
 /** Options of {@link groundState}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
-export interface GroundStateOptions extends SolverOptions {
-  /** β of the term β|ψ|² (0). */
-  readonly interaction?: number;
+export interface GroundStateOptions extends SolverOptions, GasTerms {
   /** The algorithm (`riemannian-cg`). The two flows are Liu and Zhang's, and take many more solves. */
   readonly method?: "riemannian-cg" | "h1-flow" | "au-flow";
   /** Where to start, in any normalization. By default it is chosen. */
   readonly initial?: Start;
+  /** How many spoilt copies of the start to try where minima can be local. The default is 6, and none with `initial`. */
+  readonly starts?: number;
+  /** Chooses how they are spoilt (0). */
+  readonly seed?: number;
+  /** The Ω of a rotating H, which tells how many vortices to try (0). */
+  readonly rotation?: number;
   /** The parameters of a flow. */
   readonly flow?: FlowOptions;
 }
@@ -42,10 +48,14 @@ export interface GroundState extends Convergence, Owned, Disposable {
   readonly state: Field;
   /** ∫ κ|∇ψ|² + V|ψ|² + (β/2)|ψ|⁴. */
   readonly energy: number;
-  /** The terms of the energy by name: `kinetic`, `potential` and `interaction`. */
+  /** The terms of the energy by name: `kinetic`, `potential`, `interaction`, and any `coupling`. */
   readonly energies: Readonly<Record<string, number>>;
   /** μ = ⟨ψ, (H + β|ψ|²)ψ⟩. The residual is ‖(H + β|ψ|² − μ)ψ‖ over the scale of μ. */
   readonly chemicalPotential: number;
+  /** With `norms`: the μ of each component. `chemicalPotential` is their mean over the atoms. */
+  readonly chemicalPotentials?: readonly number[];
+  /** If several starts were tried: the energy that each reached. The state may then be only a local minimum. */
+  readonly trials?: readonly number[];
   /** The energy, and the solves so far, at the start and after each iteration. */
   readonly course: readonly {
     /** The energy. */
@@ -54,6 +64,8 @@ export interface GroundState extends Convergence, Owned, Disposable {
     readonly solves: number;
   }[];
 }
+
+const DEFAULT_STARTS = 6;
 
 /** The fields of each method, the state among them, and its default limit on the iterations. */
 const METHODS = {
@@ -65,6 +77,8 @@ const METHODS = {
 /** Checks the options, and gives the full-size fields that {@link groundState} needs at its peak, beside those of H. */
 export function groundStateArrays(
   options: Pick<GroundStateOptions, "interaction" | "method" | "initial" | "flow"> & {
+    /** Whether there are other terms than β|ψ|², or components (false). */
+    readonly general?: boolean;
     /** Whether the separable part is all of H. */
     readonly separable: boolean;
   },
@@ -81,6 +95,10 @@ export function groundStateArrays(
     if (owners.includes(method)) continue;
     throw new InputError(`flow.${key}`, `belongs to ${owners.join(" and ")}; remove it, or change the method.`);
   }
+  if (options.general && method !== "riemannian-cg") {
+    throw new InputError("method", `is ${method}, which takes one component and β|ψ|² alone; use riemannian-cg.`);
+  }
+  if (options.general) return METHODS[method].arrays + 5;
   if (method === "au-flow" && interaction < 0) {
     throw new InputError("method", "is au-flow, whose metric needs an interaction of 0 or more; use riemannian-cg.");
   }
@@ -95,7 +113,23 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   }
   const { grid } = H;
   const { interaction = 0, method: name = "riemannian-cg", initial, flow = {}, tolerance, signal } = options;
-  const arrays = groundStateArrays({ ...options, separable: H.remainder === undefined && !H.coupling });
+  const { norms, seed = 0, rotation = 0 } = options;
+  const mixed = grid.axes.some(({ discrete }) => discrete);
+  const general = mixed || options.nonlinearity !== undefined || options.nonlocal !== undefined;
+  const nonlinear = general || interaction !== 0;
+  const {
+    starts = nonlinear && initial === undefined && (H.coupling || mixed || options.nonlocal) ? DEFAULT_STARTS : 0,
+  } = options;
+  requireInteger("starts", starts, 0);
+  requireInteger("seed", seed, 0);
+  checkDensityTerms({ nonlinearity: options.nonlinearity }, []);
+  if (
+    norms &&
+    (norms.length !== grid.shape[componentAxis(grid, "norms")] || !norms.every((norm) => norm > 0 && norm < Infinity))
+  ) {
+    throw new InputError("norms", "does not fit the components; give one number above 0 for each.");
+  }
+  const arrays = groundStateArrays({ ...options, general, separable: H.remainder === undefined && !H.coupling });
   const monitor = new Monitor(name, options);
   grid.backend.requireMemory(
     grid,
@@ -106,38 +140,47 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   return scoped(async (scope) => {
     const solvesBefore = H.separable.solves;
     const psi = scope.keep(grid.field({ complex: H.complex }));
-    const state = scope.own(new Condensate(H, interaction, psi));
-    if (!(await startRoughly(state, options))) await setStart(state, initial, signal);
+    const state = scope.own(new Condensate(H, options, psi));
+    if (general || !(await startRoughly(state, options))) await setStart(state, initial, signal);
     let start = await state.measure();
-    if (initial !== undefined || interaction !== 0) {
+    if (initial !== undefined || nonlinear) {
       await seedWells(state, start.energy, Math.sqrt(tolerance ?? DEFAULT_TOLERANCE[grid.precision]));
       start = await state.measure();
     }
-    const method = await prepareMethod(name, state, flow, scope);
+    const method = await prepareMethod(name, state, !general, flow, scope);
+    const maxIterations = options.maxIterations ?? METHODS[name].iterations;
+    const limits = { maxIterations, monitor: () => new Monitor("trying starts", options) };
+    const tried = starts > 0 ? await bestOfStarts(state, method, { starts, seed, rotation }, limits, scope) : undefined;
+    start = tried?.best ?? start;
     const solves = (): number => H.separable.solves - solvesBefore + method.solves;
     const course: GroundState["course"][number][] = [];
     const end = await descend(state, method, start, {
       tolerance,
-      maxIterations: options.maxIterations ?? METHODS[name].iterations,
+      maxIterations,
       monitor,
       onStep: ({ energy }) => course.push({ energy: state.absolute(energy), solves: solves() }),
     });
     const potential = await state.mean(mul(state.potential, abs2(psi)));
-    const collapse = await collapseReason(state, end.energy - potential);
+    const collapse = await collapseReason(state, end.repulsion, end.energy - potential);
     const reason = collapse ?? (end.failure && explain(end, grid.precision, flow.step));
-    const repulsion = (state.g * end.quartic) / 2;
+    H.coupling?.apply(psi, state.r);
+    const coupling = H.coupling ? await state.mean(inner(psi, mul(state.r, 1 / state.unit))) : 0;
+    const atoms = norms?.reduce((sum, norm) => sum + norm) ?? 1;
     const energies = {
-      kinetic: (end.energy - potential - repulsion) * state.unit,
-      potential: state.absolute(potential),
-      interaction: repulsion * state.unit,
+      kinetic: (end.energy - potential - end.repulsion - coupling) * state.unit * atoms,
+      potential: state.absolute(potential) * atoms,
+      interaction: end.repulsion * state.unit * atoms,
+      ...(H.coupling && { coupling: coupling * state.unit * atoms }),
     };
-    grid.assign(psi, mul(psi, 1 / Math.sqrt(state.volume)));
+    grid.assign(psi, mul(psi, Math.sqrt(atoms / state.volume)));
     await grid.backend.idle();
     const dispose = (): void => psi.dispose();
     return {
       ...{ converged: reason === undefined, ...(reason && { reason }), solves: solves(), history: monitor.history },
       ...{ iterations: end.iterations, residual: end.residual, tolerance: end.tolerance, course },
-      ...{ energy: state.absolute(end.energy), energies, chemicalPotential: state.absolute(end.level) },
+      ...{ energy: state.absolute(end.energy) * atoms, energies, chemicalPotential: state.absolute(end.level) },
+      ...(norms && { chemicalPotentials: end.levels.map((level) => state.absolute(level)) }),
+      ...(tried && { trials: tried.energies.map((energy) => energy * atoms) }),
       ...{ state: psi, dispose, [Symbol.dispose]: dispose },
     };
   });
@@ -156,16 +199,4 @@ function startRoughly({ H, u, volume }: Condensate, options: GroundStateOptions)
     await transfer(rough.state, u, Math.sqrt(volume));
     return Number.isFinite(rough.energy);
   });
-}
-
-async function prepareMethod(
-  name: keyof typeof METHODS,
-  state: Condensate,
-  flow: FlowOptions,
-  scope: Scope,
-): Promise<Method> {
-  if (name === "riemannian-cg") return new RiemannianCg(state);
-  if (name === "au-flow") return scope.own(auFlow(state, flow));
-  const { grid, kinetic } = state.H.separable;
-  return h1Flow(state, scope.own(await separable(grid, { kinetic })), flow);
 }

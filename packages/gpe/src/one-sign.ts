@@ -22,8 +22,8 @@ export class SignKeeper {
   #settled: number = Infinity;
 
   constructor(state: Condensate, tolerance: number) {
-    const { u, g, potential } = state;
-    const allowed = call("less", add(potential, mul(g, abs2(u))), variable("level"));
+    const { u, repulsion, potential } = state;
+    const allowed = call("less", add(potential, repulsion.potential), variable("level"));
     this.#state = state;
     this.#negative = state.pass({ integrals: { mass: mul(abs2(call("min", u, 0)), allowed) } });
     this.#least = Math.sqrt(tolerance) / 10;

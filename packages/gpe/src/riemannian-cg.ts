@@ -6,6 +6,13 @@ import type { Method } from "./method.js";
 /** The preconditioner is A₁ − its lowest level + these shares of the zero-point energy and of the mean β|ψ|². */
 const CLEARANCE = { zeroPoint: 0.125, interaction: 2 } as const;
 
+/** The shift of A₁ that stands in for the second derivative of the energy, given the mean repulsion that ψ feels. */
+export function preconditionerShift({ H, unit }: Condensate, repulsion: number): number {
+  const { lowest, zeroPoint } = H.separable;
+  const clearance = CLEARANCE.zeroPoint * zeroPoint + CLEARANCE.interaction * Math.abs(repulsion) * unit;
+  return Math.max(clearance, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
+}
+
 /** The moments that a pass gives, with ⟨d, Ld⟩. For a real state bb is ac. */
 type Measured = Exclude<keyof Moments, "aa" | "curvature"> | "dk";
 
@@ -79,9 +86,7 @@ export class RiemannianCg implements Method {
   async step(): Promise<Status> {
     const { H, u, r, g, unit, origin } = this.#state;
     const { energy, level, quartic } = this.#status;
-    const { lowest, zeroPoint } = H.separable;
-    const clearance = CLEARANCE.zeroPoint * zeroPoint + CLEARANCE.interaction * Math.abs(g) * quartic * unit;
-    const shift = Math.max(clearance, 1024 * Number.EPSILON * Math.abs(lowest)) - lowest;
+    const shift = preconditionerShift(this.#state, g * quartic);
     await H.separable.precondition(r, this.#z, { shift, scale: unit });
     if (this.#image) H.apply(this.#z, this.#image);
     const { rz, uz } = await this.#align();

@@ -13,14 +13,20 @@ const NEWTON_STEPS = 60;
 /** Sets the state to a start, in any normalization. The default goes by the strength of the repulsion. */
 export async function setStart(state: Condensate, start: Start | undefined, signal?: AbortSignal): Promise<void> {
   const { grid, u, H, g, volume } = state;
+  const mixed = grid.axes.some(({ discrete }) => discrete);
   if (start === "constant") grid.assign(u, 1);
   else if (start === "thomas-fermi") grid.assign(u, await thomasFermi(state));
-  else if (start === "linear" || (start === undefined && g === 0)) {
+  else if (start === "linear" || (start === undefined && g === 0 && state.repulsion.isContact && !mixed)) {
     const found = await lowestStates(H, { tolerance: start ? LINEAR_TOLERANCE : undefined, signal });
     grid.assign(u, mul(Math.sqrt(volume), found.states[0]));
     found.dispose();
   } else if (start === undefined) {
-    const mode = mul(Math.sqrt(volume), H.separable.modes(1)[0].state);
+    // The lowest mode may leave a component empty.
+    const modes = H.separable.modes(grid.axes.find(({ discrete }) => discrete)?.size ?? 1);
+    const density = mul(volume / modes.length, add(...modes.map(({ state: own }) => abs2(own))));
+    const mode = mixed
+      ? add(call("sqrt", density), mul(1e-3, call("exp", call("neg", state.potential))))
+      : mul(Math.sqrt(volume), modes[0].state);
     const repulsion = g * (await state.mean(abs2(abs2(mode)))) * state.unit;
     grid.assign(u, repulsion > H.separable.zeroPoint ? await thomasFermi(state) : mode);
   } else await sampleStart(state, start);

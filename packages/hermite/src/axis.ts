@@ -1,5 +1,5 @@
 import type { Axis, Matrix } from "@sem/core";
-import { derivative, interpolation, stiffness } from "./matrices.js";
+import { derivative, finestModes, interpolation, stiffness } from "./matrices.js";
 import { checked, type HermiteOptions } from "./options.js";
 import { gaussRule } from "./rule.js";
 
@@ -20,6 +20,7 @@ export function hermite(options: HermiteOptions): Axis {
     stiffness: () => (built.stiffness ??= stiffness(rule, scale)),
     derivative: () => (built.derivative ??= derivative(rule, scale)),
     interpolation: (points) => interpolation(rule, nodes, scale, points),
+    finestModes: () => finestModes(rule, scale),
   };
 }
 

@@ -72,3 +72,25 @@ export function interpolation(
   }
   return { rows: points.length, columns: n, values };
 }
+
+/**
+ * ψₙ₋₁ and ψₙ₋₂, and ψₙ₋₃ and ψₙ₋₄, times the weights. At the nodes √weight·ψₙ₋₁ is ±1/√n, and the recurrence runs down
+ * from there.
+ */
+export function finestModes({ nodes, roots }: Rule, scale: number): [DenseMatrix, DenseMatrix] {
+  const n = nodes.length;
+  const values = new Float64Array(4 * n);
+  nodes.forEach((x, j) => {
+    let [above, value] = [0, parity(j) / Math.sqrt(n)];
+    for (let row = 0, k = n - 1; row < 4 && k >= 0; row++, k--) {
+      values[row * n + j] = value * roots[j] * Math.sqrt(scale);
+      [above, value] = [value, (x * value - Math.sqrt((k + 1) / 2) * above) / Math.sqrt(k / 2)];
+    }
+  });
+  const band = (first: number): DenseMatrix => ({
+    rows: 2,
+    columns: n,
+    values: values.slice(first * n, (first + 2) * n),
+  });
+  return [band(0), band(2)];
+}

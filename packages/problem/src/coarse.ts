@@ -9,7 +9,7 @@ import type { Context, Outcome, Setting } from "./tasks/task.js";
 const SIZE_KEYS = {
   degree: optional(WHOLE, "The degree on this grid."),
   cells: optional(WHOLE, "The number of equal cells on this grid."),
-  points: optional(WHOLE, "The number of points of a Hermite axis on this grid."),
+  points: optional(WHOLE, "The number of points of a Hermite or Fourier axis on this grid."),
 } as const;
 const AXIS_CHANGES = section(
   {

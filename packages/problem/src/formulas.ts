@@ -44,19 +44,24 @@ export class Formulas {
 
   /** Lets the formulas under these keys use the time, as the variable `t`. */
   allowTime(...keys: string[]): void {
-    const owner = this.coordinates.includes(TIME) ? "axes" : this.#written.has(TIME) && "constants";
-    if (owner) throw new InputError(`${owner}.${TIME}`, "is also the time; choose another name.");
+    this.#requireFree(TIME, "the time");
     this.#timedKeys = keys;
   }
 
   /** A real or complex function of the coordinates. */
   expression(key: string, value: Written): Expression {
-    const expression = this.#parse(key, value, []);
-    if (this.#timedKeys.includes(key.split(".")[0]) || !leavesOf(expression).some(({ kind }) => kind === "variable"))
-      return expression;
+    return this.functionOf(key, value, []);
+  }
+
+  /** A function of the coordinates and of the given variables, which only this key may use. */
+  functionOf(key: string, value: Written, variables: readonly string[]): Expression {
+    for (const name of variables) this.#requireFree(name, `the variable of ${key}`);
+    const expression = this.#parse(key, value, [], variables);
+    const timed = leavesOf(expression).some((leaf) => leaf.kind === "variable" && leaf.name === TIME);
+    if (!timed || this.#timedKeys.includes(key.split(".")[0])) return expression;
     throw new InputError(
       key,
-      "uses the time t, which only potential, exact and observables may do, in the task evolve; remove it, or use another name.",
+      "uses the time t, which only the terms of H, exact and observables may do, in the task evolve; remove it, or use another name.",
     );
   }
 
@@ -69,17 +74,25 @@ export class Formulas {
 
   /** A finite real number. */
   real(key: string, value: Written): number {
+    const number = this.coefficient(key, value);
+    if (typeof number === "number") return number;
+    throw new InputError(key, "depends on the time t; give a number, or a formula of the constants.");
+  }
+
+  /** A finite real number, or under a key that may use the time, a real function of it. */
+  coefficient(key: string, value: Written): Expression {
     // The schema lets only finite numbers through, and a list of edges may hold very many.
     if (typeof value === "number") return value;
     const expression = this.realExpression(key, value, "give a real number.");
-    const [leaf] = leavesOf(expression);
+    const leaves = leavesOf(expression);
+    const leaf = leaves.find(({ kind }) => kind === "coordinate");
     if (leaf?.kind === "coordinate") {
       throw new InputError(
         key,
         `depends on the coordinate ${leaf.name}; give a number, or a formula of the constants.`,
       );
     }
-    return finite(key, expression);
+    return leaves.length > 0 ? expression : finite(key, expression);
   }
 
   /** A finite number above zero. */
@@ -96,14 +109,19 @@ export class Formulas {
     return Math.abs(number - nearest) <= 1e-14 * Math.abs(nearest) ? nearest : number;
   }
 
+  #requireFree(name: string, meaning: string): void {
+    const owner = this.coordinates.includes(name) ? "axes" : this.#written.has(name) && "constants";
+    if (owner) throw new InputError(`${owner}.${name}`, `is also ${meaning}; choose another name.`);
+  }
+
   /** `chain` holds the constants whose definitions led here. */
-  #parse(key: string, value: Written, chain: readonly string[]): Expression {
+  #parse(key: string, value: Written, chain: readonly string[], own: readonly string[] = []): Expression {
     if (typeof value === "number") return value;
     const { coordinates } = this;
     const names = [...this.#written.keys()];
     // The first reading finds the constants that are needed; the second has their values.
     const timed = /\bt\b/.test(value) && ![...coordinates, ...names].includes(TIME);
-    const declared = timed ? [...names, TIME] : names;
+    const declared = [...names, ...own, ...(timed ? [TIME] : [])];
     const outline = parseFormula(value, { coordinates, variables: declared, key });
     const needed = leavesOf(outline).flatMap((leaf) =>
       leaf.kind === "variable" && this.#written.has(leaf.name) ? leaf.name : [],

@@ -1,7 +1,7 @@
 import { abs2, type Expression, type Field, type Grid, mul, type Owned, substitute, variable } from "@sem/core";
 import * as z from "zod/mini";
 import { FORMULA, optional, type ValuesOf } from "./file/schema.js";
-import type { Formulas } from "./formulas.js";
+import type { Setting } from "./tasks/task.js";
 
 /** The key that asks for expectation values. */
 export const OBSERVABLE_KEYS = {
@@ -17,10 +17,14 @@ export interface ObservablesPlan {
   readonly names: readonly string[];
   /** Prepares one pass for all of them. It refuses a formula that is not finite at a node at time 0. */
   prepare(grid: Grid): Promise<Observables>;
+  /** The real full-size arrays that they hold. */
+  readonly arrays: number;
 }
 
 /** Observables on a grid. They hold no field. */
 export interface Observables extends Owned {
+  /** Tells them the state at the start of an evolution. */
+  begin?(state: Field): void;
   /** ∫ f |state|² for each of them, by name, at a time (0). */
   measure(state: Field, time?: number): Promise<Record<string, number>>;
 }
@@ -28,7 +32,7 @@ export interface Observables extends Owned {
 /** Checks the key `observables`, if it is there. The formulas may use `t` if `formulas` reads it as a variable. */
 export function planObservables(
   file: ValuesOf<typeof OBSERVABLE_KEYS>,
-  formulas: Pick<Formulas, "realExpression">,
+  { formulas }: Setting,
 ): ObservablesPlan | undefined {
   if (!file.observables) return undefined;
   const names = Object.keys(file.observables);
@@ -38,6 +42,7 @@ export function planObservables(
   const atStart = (f: Expression): Expression => substitute(f, (leaf) => (leaf.kind === "variable" ? 0 : leaf));
   return {
     names,
+    arrays: 0,
     async prepare(grid) {
       for (const [k, f] of expressions.entries()) await grid.requireFinite(atStart(f), `observables.${names[k]}`);
       // f|ψ|² alone could leave the range of f32 in units that are far from 1.

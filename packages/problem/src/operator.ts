@@ -1,9 +1,10 @@
-import { add, type Expression, evaluate, type Grid, InputError, leavesOf, scoped } from "@sem/core";
+import { add, type Expression, evaluate, type Grid, InputError, leavesOf, type Scope } from "@sem/core";
 import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
 import * as z from "zod/mini";
 import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";
 import type { Formulas } from "./formulas.js";
 import type { Setting } from "./tasks/task.js";
+import { buildTerms, type Term, termArrays } from "./terms/term.js";
 
 /** The keys that define H = −Σ κ_k ∂_k² + V. */
 export const OPERATOR_KEYS = {
@@ -18,14 +19,18 @@ export const OPERATOR_KEYS = {
   ),
 } as const;
 
+type File = ValuesOf<typeof OPERATOR_KEYS>;
+
 /** An operator whose keys have been checked. */
 export interface OperatorPlan {
   /** Whether all of it is diagonalized, so that no iteration is needed. */
   readonly separable: boolean;
+  /** The real arrays in each of its fields. */
+  readonly parts: number;
   /** The full-size arrays that it holds at most. */
   readonly arrays: number;
-  /** Builds it on a grid, and diagonalizes its separable part. */
-  build(grid: Grid): Promise<Hamiltonian>;
+  /** Builds it on a grid, and diagonalizes its separable part. It is given to the scope. */
+  build(grid: Grid, scope: Scope): Promise<Hamiltonian>;
 }
 
 /** The terms of H = −Σ κ_k ∂_k² + V, as `hamiltonian` takes them. */
@@ -38,7 +43,7 @@ export interface PotentialPlan {
 
 /** Reads the operator's keys and adds the particles' terms. With `time` the potential may be complex, and may use the variable `t`. */
 export function planPotential(
-  file: ValuesOf<typeof OPERATOR_KEYS>,
+  file: File,
   { formulas, particles }: Setting,
   { time = false }: { readonly time?: boolean } = {},
 ): PotentialPlan {
@@ -54,20 +59,22 @@ export function planPotential(
   return { kinetic, potential: add(particles.potential, potential), separable };
 }
 
-/** Checks the operator's keys. */
-export function planOperator(file: ValuesOf<typeof OPERATOR_KEYS>, setting: Setting): OperatorPlan {
+/** Checks the operator's keys. `couplings` are its terms that are not pointwise. */
+export function planOperator(file: File, setting: Setting, couplings: readonly Term[] = []): OperatorPlan {
   const { kinetic, potential, separable: part } = planPotential(file, setting);
   const ranges = Object.fromEntries([...setting.axes].map(([name, { range }]) => [name, range]));
   const separable = isSeparableFormula(potential, ranges) && (part === undefined || agree(potential, part, ranges));
+  const parts = couplings.some(({ complex }) => complex) ? 2 : 1;
   return {
-    separable,
-    arrays: separable ? 0 : 1,
-    build: (grid) =>
-      scoped(async (scope) => {
-        const H = scope.keep(await hamiltonian(grid, { kinetic, potential, separable: part }));
-        H.separable.prepare();
-        return H;
-      }),
+    separable: separable && couplings.length === 0,
+    parts,
+    arrays: (separable ? 0 : 1) + termArrays(couplings, parts),
+    async build(grid, scope) {
+      const coupling = buildTerms(grid, couplings, scope);
+      const H = scope.own(await hamiltonian(grid, { kinetic, potential, separable: part, coupling }));
+      H.separable.prepare();
+      return H;
+    },
   };
 }
 

@@ -79,7 +79,7 @@ export function expandParticles(file: File): Expansion {
   formulas.whole("particles.count", written.count);
   const axes = [...planAxes(file, formulas)].map(([name, { range }]): [string, ParticleAxis] => {
     const axis = file.axes[name];
-    const periodic = "boundary" in axis && [axis.boundary].flat().includes("periodic");
+    const periodic = axis.basis === "fourier" || ("boundary" in axis && [axis.boundary].flat().includes("periodic"));
     return [name, periodic ? { period: range[1] - range[0] } : {}];
   });
   const terms = readTerms(written, formulas);

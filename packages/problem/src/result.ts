@@ -1,5 +1,6 @@
 import type { Precision } from "@sem/core";
 import type { EigenStep } from "@sem/eig";
+import type { Vortex } from "@sem/gpe";
 import type { View } from "@sem/schrodinger";
 
 /** Where the time of a run went. */
@@ -92,6 +93,39 @@ export interface Result {
   readonly observables?: Readonly<Record<string, number>>;
   /** For `ground-state`: ⟨ψ, Hψ⟩. */
   readonly chemicalPotential?: number;
+  /** With `norms`: the chemical potential of each component. */
+  readonly chemicalPotentials?: readonly number[];
+  /** For `ground-state` with components: ∫ |ψⱼ|² of each. */
+  readonly norms?: readonly number[];
+  /** For `ground-state` with `rotation`: the vortices within the cloud. */
+  readonly vortices?: readonly Vortex[];
+  /** For `ground-state`, if several starts were tried: the energy that each reached. */
+  readonly trials?: readonly number[];
+  /** With `excitations`: the Bogoliubov–de Gennes frequencies, ascending. */
+  readonly excitations?: readonly number[];
+  /** For `eigenstates` with `observables`: what was measured of each state. */
+  readonly states?: readonly {
+    /** The terms of its energy by name. */
+    readonly energies: Readonly<Record<string, number>>;
+    /** Its observables by name. */
+    readonly observables: Readonly<Record<string, number>>;
+  }[];
+  /** For `evolve`: the relative change of what H conserves. A key is absent if H does not conserve that. */
+  readonly drift?: {
+    /** Of the norm. */
+    readonly norm?: number;
+    /** Of the energy. */
+    readonly energy?: number;
+  };
+  /** With `time.tolerance`: the steps that were taken again, shorter. */
+  readonly rejectedSteps?: number;
+  /** With `accuracy`: the grid that was chosen, and how far its result can be trusted. */
+  readonly accuracy?: {
+    /** An estimate from above of the relative error that the grid causes. */
+    readonly estimate: number;
+    /** The axes, as a problem file would give them. */
+    readonly axes: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+  };
   /** For `evolve`: the time that was reached. */
   readonly time?: number;
   /** For `evolve`: the steps taken. */

@@ -1,5 +1,6 @@
 import type { Axis, Matrix } from "@sem/core";
 import { assembleDerivative, assembleStiffness, assembleWeights } from "./assembly.js";
+import { finestModes } from "./finest-modes.js";
 import { interpolation } from "./interpolation.js";
 import { mesh } from "./mesh.js";
 import { plan, type QkOptions } from "./options.js";
@@ -22,6 +23,7 @@ export function qk(options: QkOptions): Axis {
     stiffness: () => (stiffness ??= assembleStiffness(cells)),
     derivative: () => (derivative ??= assembleDerivative(cells, weights)),
     interpolation: (points) => interpolation(cells, points),
+    finestModes: () => finestModes(cells),
   };
 }
 

@@ -31,7 +31,7 @@ export function element(degree: number): Element {
 }
 
 /** Pₖ₋₁(x) and Pₖ(x). */
-function legendre(degree: number, x: number): [number, number] {
+export function legendre(degree: number, x: number): [number, number] {
   let previous = 1;
   let last = x;
   for (let k = 1; k < degree; k++) [previous, last] = [last, ((2 * k + 1) * x * last - k * previous) / (k + 1)];

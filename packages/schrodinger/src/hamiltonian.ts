@@ -4,6 +4,7 @@ import {
   type Grid,
   InputError,
   type NodalValues,
+  type Operator,
   type Owned,
   Resource,
   requirePositive,
@@ -11,12 +12,13 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
+import { operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { chooseSeparablePart } from "./choice.js";
 import { groundStates } from "./ground-states.js";
 import { combine, type Profiles, profileSum, raised, total } from "./nodes.js";
 import { readPotential, readValues, requireFiniteSum } from "./potential.js";
 import { remainderOf } from "./remainder.js";
+import { angularMomentum } from "./rotation.js";
 import { agree, asSeparable } from "./separability.js";
 
 /** The terms of H = −Σₖ κₖ ∂ₖ² + V. */
@@ -27,13 +29,17 @@ export interface HamiltonianOptions {
   readonly kinetic?: number | readonly number[];
   /** The part V₁ of V to diagonalize, a sum of one-coordinate terms. It does not change H. By default it is chosen. */
   readonly separable?: string | Expression;
+  /** Ω, which adds −Ω·L_z in the first two axes, and makes H complex (0). */
+  readonly rotation?: number;
+  /** A further self-adjoint term that is not pointwise, such as a Rabi coupling. It stays the caller's. */
+  readonly coupling?: Operator;
   /** Whether H is meant for time steps, for which the choice of V₁ leans further towards mirror symmetry (false). */
   readonly evolving?: boolean;
   /** Names for the formulas, a source's included. */
   readonly constants?: Readonly<Record<string, Expression>>;
 }
 
-/** H = −Σₖ κₖ ∂ₖ² + V, held as a separable part and a remainder. It holds at most one field. */
+/** H = −Σₖ κₖ ∂ₖ² + V, held as a separable part and a remainder. It holds at most one field, and with a rotation one more. */
 export class Hamiltonian extends Resource implements SplitOperator {
   /** The grid whose fields it acts on. */
   readonly grid: Grid;
@@ -43,6 +49,10 @@ export class Hamiltonian extends Resource implements SplitOperator {
   readonly separable: Separable;
   /** V − V₁. Absent if that is 0. */
   readonly remainder?: Expression;
+  /** −Ω·L_z and the option `coupling`. Absent without both. */
+  readonly coupling?: Operator;
+  /** Whether it takes complex fields only. */
+  readonly complex: boolean;
   /** The least value of V at a node. */
   readonly potentialMinimum: number;
   /** An upper bound on the magnitudes of the eigenvalues. */
@@ -64,6 +74,8 @@ export class Hamiltonian extends Resource implements SplitOperator {
     this.kinetic = kinetic;
     this.separable = sum.separable;
     this.remainder = sum.remainder;
+    this.coupling = sum.coupling;
+    this.complex = sum.complex ?? false;
     this.potentialMinimum = sum.potentialMinimum;
     this.normBound = sum.normBound;
     this.constants = constants;
@@ -88,7 +100,11 @@ export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promi
     const kinetic = readKinetic(grid, options.kinetic ?? 1);
     const { profiles, remainder } = await splitPotential(grid, kinetic, options, keep);
     const diagonalized = keep(await separable(grid, { kinetic, potentials: profiles }));
-    const sum = await splitOperator(diagonalized, { remainder }).catch((error: unknown) => {
+    const { rotation = 0 } = options;
+    const turning = rotation === 0 ? undefined : keep(angularMomentum(grid, -rotation));
+    const couplings = [turning, options.coupling].flatMap((operator) => (operator ? { operator } : []));
+    const coupling = couplings.length > 1 ? keep(operatorSum(couplings)) : couplings[0]?.operator;
+    const sum = await splitOperator(diagonalized, { remainder, coupling }).catch((error: unknown) => {
       // This is the first pass over all nodes for a remainder that is not stored.
       throw error instanceof InputError && error.key === "remainder"
         ? new InputError("potential", error.detail)

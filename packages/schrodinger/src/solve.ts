@@ -108,6 +108,8 @@ export function solveArrays(
 export function solve(H: Hamiltonian, source: string | NodalValues, options: SolveOptions = {}): Promise<Solution> {
   return scoped(async (scope) => {
     if (!H?.separable) throw new InputError("H", "is not a Hamiltonian; await hamiltonian() first.");
+    if (H.coupling)
+      throw new InputError("H", "has a rotation, which solve does not take; use pcg or minres of @sem/pcg.");
     const { grid, separable } = H;
     const { method, preconditioner = "separable" } = options;
     const direct = allowsDirect(options) && H.remainder === undefined;

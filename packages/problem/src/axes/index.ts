@@ -2,12 +2,14 @@ import { InputError } from "@sem/core";
 import * as z from "zod/mini";
 import { optional, required, section, type ValuesOf } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
+import { componentsBasis } from "./components.js";
+import { fourierBasis } from "./fourier.js";
 import { hermiteBasis } from "./hermite.js";
 import type { AxisPlan, Basis } from "./plan.js";
 import { qkBasis } from "./qk.js";
 
 /** The kinds of axis, by the value of `basis`. Each has its keys and its plan in a file of its own. */
-const BASES = { qk: qkBasis, hermite: hermiteBasis } as const;
+const BASES = { qk: qkBasis, hermite: hermiteBasis, fourier: fourierBasis, components: componentsBasis } as const;
 
 type BasisName = keyof typeof BASES;
 /** An axis as the file gives it. */

@@ -10,6 +10,8 @@ export interface AxisPlan {
   readonly range: readonly [number, number];
   /** Whether its matrices are banded, so that it can be long. */
   readonly banded?: boolean;
+  /** Whether it numbers components, and is no direction of space. */
+  readonly discrete?: boolean;
   /** Builds it. */
   build(): Axis;
 }

@@ -71,7 +71,7 @@ export function planEvolution(file: ValuesOf<typeof EVOLVE_KEYS>, setting: Setti
       file.exact === undefined || file.exact === "propagator" || file.exact === "stationary"
         ? file.exact
         : atTime(formulas.expression("exact", file.exact), time.end),
-    observables: planObservables(file, formulas),
+    observables: planObservables(file, setting),
     iteration: planIteration(file, formulas),
   };
 }

@@ -59,7 +59,7 @@ export const eigenstatesTask: Task<typeof KEYS> = {
       run(context) {
         if (coarse.length < asked.length) context.warnings.push("coarse is not used: a separable H needs no start.");
         return coarseToFine(coarse, context, async ({ grid, scope, stopwatch, control }, initial) => {
-          const H = await stopwatch.time("setup", async () => scope.own(await operator.build(grid)));
+          const H = await stopwatch.time("setup", () => operator.build(grid, scope));
           const wanted = grid === context.grid ? count : Math.min(starts, grid.size);
           const options = { count: wanted, method, inverse, initial, ...iteration, ...control };
           const found = await stopwatch.time("compute", async () => scope.keep(await lowestStates(H, options)));

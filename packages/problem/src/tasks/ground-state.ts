@@ -46,7 +46,7 @@ export const groundStateTask: Task<typeof KEYS> = {
       initial: file.initial === undefined ? undefined : planStart(file.initial, formulas),
       flow,
     };
-    const observables = planObservables(file, formulas);
+    const observables = planObservables(file, setting);
     const coarse = planCoarse(file, setting);
     return {
       arrays: operator.arrays + groundStateArrays({ ...options, separable: operator.separable }) + (coarse[0] ? 1 : 0),
@@ -57,7 +57,7 @@ export const groundStateTask: Task<typeof KEYS> = {
           async () => observables && context.scope.own(await observables.prepare(context.grid)),
         );
         const outcome = await coarseToFine(coarse, context, async ({ grid, scope }, [start]) => {
-          const H = await stopwatch.time("setup", async () => scope.own(await operator.build(grid)));
+          const H = await stopwatch.time("setup", () => operator.build(grid, scope));
           const found = await stopwatch.time("compute", async () =>
             scope.keep(await groundState(H, { ...options, ...(start && { initial: start }), ...control })),
           );

@@ -39,7 +39,7 @@ export const solveTask: Task<typeof KEYS> = {
       async run({ grid, scope, stopwatch, control, warnings }) {
         const exact =
           formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
-        const H = await stopwatch.time("setup", async () => scope.own(await operator.build(grid)));
+        const H = await stopwatch.time("setup", () => operator.build(grid, scope));
         stopwatch.announce("compute");
         const found = scope.keep(await solve(H, source.values(), { ...options, ...control }));
         stopwatch.add(found.seconds);

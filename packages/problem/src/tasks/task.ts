@@ -1,4 +1,5 @@
 import type { Convergence, Field, Grid, RunOptions, Scope } from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
 import type { ManyBody } from "@sem/schrodinger";
 import type { AxisPlan } from "../axes/plan.js";
 import type { Keys, ValuesOf } from "../file/schema.js";
@@ -29,6 +30,8 @@ export interface Context {
   readonly control: RunOptions;
   /** The warnings of the result, to add to. */
   readonly warnings: string[];
+  /** Judges the box and the grid by states of H. An evolution calls it at its start, on the way and at its end. */
+  readonly inspect?: (H: SplitOperator, states: readonly Field[]) => Promise<void>;
 }
 
 /** How a task ended. One that does not iterate gives no iterations, residual, tolerance or history. */

@@ -1,0 +1,5 @@
+/**
+ * Periodic spectral axes.
+ * @module @sem/fourier
+ */
+export { type FourierOptions, fourier, fourierSize } from "./axis.js";

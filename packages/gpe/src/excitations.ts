@@ -1,0 +1,160 @@
+import {
+  abs2,
+  add,
+  along,
+  type Convergence,
+  call,
+  type Field,
+  InputError,
+  Monitor,
+  mul,
+  type Owned,
+  requireInteger,
+  type SolverOptions,
+  scoped,
+  sub,
+} from "@sem/core";
+import type { SplitOperator } from "@sem/direct";
+import { Condensate } from "./condensate.js";
+import { ModeSpace } from "./mode-space.js";
+import type { GasTerms } from "./repulsion.js";
+import { preconditionerShift } from "./riemannian-cg.js";
+import { fractions } from "./trials.js";
+
+/** Options of {@link excitations}. The terms are those of the ground state. The default tolerance is 1e-6, and 1e-3 in f32. */
+export interface ExcitationOptions extends SolverOptions, GasTerms {
+  /** How many modes (1). */
+  readonly count?: number;
+}
+
+/** The lowest Bogoliubov–de Gennes modes. `dispose` frees them. */
+export interface Excitations extends Convergence, Owned, Disposable {
+  /** The frequencies ω, ascending. Those of the phases, which are 0, are left out. */
+  readonly frequencies: number[];
+  /** For each, δψ = u·exp(−iωt) + v*·exp(iωt), with ∫ |u|² − |v|² = 1. */
+  readonly modes: {
+    /** The part of positive frequency. */
+    readonly u: Field;
+    /** The part of negative frequency. */
+    readonly v: Field;
+  }[];
+}
+
+const DEFAULT_MAX_ITERATIONS = 300;
+/** The basis holds this many vectors for each mode before it is cut back. */
+const ROOM = 8;
+
+/** The complex fields that {@link excitations} holds at most. */
+export function excitationFields(count: number): number {
+  return (3 * ROOM + 4) * (count + 2) + 8;
+}
+
+/**
+ * The small oscillations about a ground state. They obey i ∂δ/∂t = Mδ, where M is half the second derivative of the
+ * energy. Davidson's method projects that onto a growing basis, to which it adds the preconditioned residuals.
+ */
+export function excitations(
+  H: SplitOperator,
+  groundState: Field,
+  options: ExcitationOptions = {},
+): Promise<Excitations> {
+  return scoped(async (scope) => {
+    const { grid, separable } = H;
+    const {
+      count = 1,
+      maxIterations = DEFAULT_MAX_ITERATIONS,
+      tolerance = grid.precision === "f64" ? 1e-6 : 1e-3,
+    } = options;
+    requireInteger("count", count, 1, Math.floor(grid.size / ROOM) - 2);
+    const monitor = new Monitor("excitations", options);
+    grid.backend.requireMemory(grid, 2 * excitationFields(count), "Finding the excitations");
+    const psi = scope.own(grid.field({ complex: true }));
+    grid.assign(psi, mul(groundState, (await grid.norm(1)) / (await grid.norm(groundState))));
+    const state = scope.own(new Condensate(H, options, psi));
+    const status = await state.measure();
+    const space = scope.own(new ModeSpace(state, status.levels));
+    const [solvesBefore, wanted, random] = [separable.solves, count + 2, fractions(0)];
+    const shift = preconditionerShift(state, 2 * status.repulsion);
+    const work = state.field();
+    for (let k = 0; k < 2 * wanted; k++) {
+      const waves = grid.axes.map(({ nodes }, axis) =>
+        along(
+          axis,
+          nodes.map(() => 2 * random() - 1),
+        ),
+      );
+      grid.assign(work, mul(psi, add(...waves, mul(...waves))));
+      separable.solve(work, work, { shift, scale: state.unit });
+      await space.add(work);
+    }
+    for (let iterations = 0; ; iterations++) {
+      const found = space.modes(wanted);
+      if (!found)
+        throw new InputError(
+          "excitations",
+          "are not defined: this state is no minimum of the energy. Try another start.",
+        );
+      const residuals: number[] = [];
+      const fresh: Field[] = [];
+      await scoped(async (inner) => {
+        for (const mode of found) {
+          const parts = space.residuals(mode).map((value) => {
+            const field = inner.own(grid.field({ complex: true }));
+            value(field);
+            return field;
+          });
+          const square = await state.mean(add(...parts.map(abs2)));
+          residuals.push(Math.sqrt(square) / Math.max(mode.frequency, separable.zeroPoint / state.unit / 8));
+          if (residuals[residuals.length - 1] > tolerance / 2) fresh.push(...parts);
+        }
+        monitor.record(Math.max(...residuals.slice(0, count)), tolerance);
+        if (monitor.history[iterations] <= tolerance || iterations >= maxIterations) return;
+        if (space.size + fresh.length > ROOM * wanted) await space.shrink(found);
+        for (const field of fresh) {
+          separable.solve(field, field, { shift, scale: state.unit });
+          await space.add(field);
+        }
+      });
+      const residual = monitor.history[iterations];
+      if (residual > tolerance && iterations < maxIterations) continue;
+      const modes: Excitations["modes"] = [];
+      for (const mode of found.slice(0, count)) {
+        const [u, v] = [0, 1].map(() => scope.keep(grid.field({ complex: true })));
+        space.combine(mode.p, u);
+        space.combine(mode.q, work);
+        const turned = mul(call("complex", 0, -1), work);
+        await grid.compute({
+          assign: [
+            [u, add(u, turned)],
+            [v, call("conj", sub(u, turned))],
+          ],
+        });
+        const factor = 1 / Math.sqrt(Math.abs(await state.mean(sub(abs2(u), abs2(v)))) * state.volume);
+        for (const field of [u, v]) grid.assign(field, mul(factor, field));
+        modes.push({ u, v });
+      }
+      const fields = modes.flatMap(({ u, v }) => [u, v]);
+      const dispose = (): void => {
+        for (const field of fields) field.dispose();
+      };
+      const reason = `After ${iterations} iterations the excitations' residual is ${residual.toExponential(1)}. Tighten the ground state's tolerance, or raise maxIterations.`;
+      return {
+        ...{
+          converged: residual <= tolerance,
+          ...(!(residual <= tolerance) && { reason }),
+          iterations,
+          residual,
+          tolerance,
+        },
+        ...{
+          solves: separable.solves - solvesBefore,
+          history: monitor.history,
+          modes,
+          dispose,
+          [Symbol.dispose]: dispose,
+        },
+        frequencies: found.slice(0, count).map(({ frequency }) => frequency * state.unit),
+      };
+    }
+  });
+}

@@ -1,0 +1,64 @@
+import type { Scope } from "@sem/core";
+import { separable } from "@sem/direct";
+import type { Condensate, Measurement } from "./condensate.js";
+import { descend, type Limits } from "./descent.js";
+import { auFlow, h1Flow } from "./flows.js";
+import type { FlowOptions, Method } from "./method.js";
+import { newtonCg } from "./newton-cg.js";
+import { RiemannianCg } from "./riemannian-cg.js";
+import { breakSymmetry, fractions } from "./trials.js";
+
+/** The name of a method. */
+export type MethodName = "riemannian-cg" | "h1-flow" | "au-flow";
+
+/** The starts are compared at this residual, or after this many iterations. */
+const TRIAL = { tolerance: 3e-5, iterations: 1000 } as const;
+
+/** `plain` is whether the contact interaction is the only term, and there is one norm. */
+export async function prepareMethod(
+  name: MethodName,
+  state: Condensate,
+  plain: boolean,
+  flow: FlowOptions,
+  scope: Scope,
+): Promise<Method> {
+  if (name === "riemannian-cg") return plain ? new RiemannianCg(state) : newtonCg(state);
+  if (name === "au-flow") return scope.own(auFlow(state, flow));
+  const { grid, kinetic } = state.H.separable;
+  return h1Flow(state, scope.own(await separable(grid, { kinetic })), flow);
+}
+
+/**
+ * Descends roughly from several spoilt copies of the start, and leaves the state of least energy. Gives the energy that
+ * each reached.
+ */
+export async function bestOfStarts(
+  state: Condensate,
+  method: Method,
+  { starts, seed, rotation }: { readonly starts: number; readonly seed: number; readonly rotation: number },
+  limits: Pick<Limits, "maxIterations"> & { readonly monitor: () => Limits["monitor"] },
+  scope: Scope,
+): Promise<{ energies: number[]; best: Measurement }> {
+  const { grid, u } = state;
+  const [origin, best] = [0, 1].map(() => scope.own(grid.field({ complex: u.complex })));
+  const random = fractions(seed);
+  const tolerance = grid.precision === "f64" ? TRIAL.tolerance : undefined;
+  const maxIterations = Math.min(limits.maxIterations, TRIAL.iterations);
+  const energies: number[] = [];
+  grid.assign(origin, u);
+  for (let k = 0; k < starts; k++) {
+    grid.assign(u, origin);
+    await breakSymmetry(state, rotation, starts > 1 ? k / (starts - 1) : 0.5, random);
+    const { energy } = await descend(state, method, await state.measure(), {
+      tolerance,
+      maxIterations,
+      monitor: limits.monitor(),
+      onStep() {},
+    });
+    if (!energies.some((other) => !(energy < other) && Number.isFinite(other))) grid.assign(best, u);
+    energies.push(energy);
+  }
+  grid.assign(u, best);
+  for (const field of [origin, best]) field.dispose();
+  return { energies: energies.map((energy) => state.absolute(energy)), best: await state.measure() };
+}

@@ -1,0 +1,24 @@
+import { type Matrix, sparseMatrix } from "@sem/core";
+import { legendre } from "./element.js";
+import { type Mesh, unknownAt } from "./mesh.js";
+
+/** In each cell, the highest Legendre polynomials and those just below: two of each where there are enough, for parity. */
+export function finestModes(mesh: Mesh): [Matrix, Matrix] {
+  const { cells, degree, size, element, widths } = mesh;
+  const count = degree < 4 ? 1 : 2;
+  const band = (highest: number): Matrix =>
+    sparseMatrix(count * cells, size, (add) => {
+      for (let m = 0; m < count; m++) {
+        const values = element.nodes.map((x) => (highest === m ? 1 : legendre(highest - m, x)[1]));
+        const square = values.reduce((sum, value, j) => sum + element.weights[j] * value * value, 0);
+        widths.forEach((width, cell) => {
+          values.forEach((value, j) => {
+            const unknown = unknownAt(mesh, cell * degree + j);
+            if (unknown >= 0)
+              add(count * cell + m, unknown, element.weights[j] * value * Math.sqrt(width / 2 / square));
+          });
+        });
+      }
+    });
+  return [band(degree), band(degree - count)];
+}

@@ -1,0 +1,5 @@
+/**
+ * Physical units to and from those of the solvers.
+ * @module @sem/units
+ */
+export {};
