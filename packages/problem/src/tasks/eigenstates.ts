@@ -64,6 +64,7 @@ export const eigenstatesTask: Task<typeof KEYS> = {
           const options = { count: wanted, method, inverse, initial, ...iteration, ...control };
           const found = await stopwatch.time("compute", async () => scope.keep(await lowestStates(H, options)));
           const { values: eigenvalues, residuals, states, trace } = found;
+          if (grid === context.grid) await context.inspect?.(H, states);
           return { convergence: found, values: { eigenvalues, residuals, ...(method && { trace }) }, fields: states };
         });
       },
