@@ -340,6 +340,9 @@ importers:
       '@sem/splitting':
         specifier: workspace:^
         version: link:../splitting
+      '@sem/units':
+        specifier: workspace:^
+        version: link:../units
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

@@ -85,6 +85,8 @@ export class BlockIteration {
       if (tracked <= target || spent || pace.stagnant || !Number.isFinite(tracked)) {
         const { columns } = this.#block;
         const found = { values: [...values], states: columns.slice(0, count).map(({ x }) => x.value) };
+        // A state that has left the subspace then fails the check.
+        for (const state of found.states) this.#space.subspace?.project(state);
         const check = await checkStates(
           this.#H,
           this.#space,

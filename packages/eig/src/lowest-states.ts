@@ -42,6 +42,10 @@ export interface Eigenstates extends Convergence, Owned, Disposable {
 export interface EigenArraysOptions extends Pick<EigenOptions, "count" | "method" | "inverse"> {
   /** Whether the operator has neither a remainder nor a coupling. */
   readonly separable: boolean;
+  /** Whether it has a coupling (false). */
+  readonly coupled?: boolean;
+  /** Whether the search keeps to a `subspace`, whose own fields are not counted (false). */
+  readonly restricted?: boolean;
 }
 
 /** No simple fraction, so that no node of a simple state lies at just this share of the peak. */
@@ -51,10 +55,11 @@ const SIGN_LEVEL = 0.618;
  * The full-size fields that {@link lowestStates} needs at its peak, the states among them. A complex field is two real
  * arrays. A run that meets a cluster of levels takes more, but only from memory that is free.
  */
-export function lowestStatesArrays({ count = 1, separable, ...choice }: EigenArraysOptions): number {
+export function lowestStatesArrays(options: EigenArraysOptions): number {
+  const { count = 1, separable, restricted, method } = options;
   requireInteger("count", count, 1);
-  checkMethod(choice);
-  return separable && !choice.method ? count + 1 : iterationArrays(blockSize(count), separable, choice);
+  checkMethod(options, restricted);
+  return separable && !method && !restricted ? count + 1 : iterationArrays(blockSize(count), options);
 }
 
 /**
@@ -65,8 +70,8 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
   if (!H?.separable)
     throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
   const { grid, separable } = H;
-  checkMethod(options);
   const { method, initialGrid, subspace } = options;
+  checkMethod(options, Boolean(subspace));
   const monitor = new Monitor(method ?? "lobpcg", options);
   const settings = checkedSettings(grid, options);
   const { count } = settings;
@@ -74,7 +79,9 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
   const initial = products ? [] : settings.initial;
   const complex = Boolean(H.complex) || initial.some((field) => field.complex);
   const size = Math.min(Math.max(blockSize(count), initial.length), subspace?.dimension ?? grid.size);
-  const arrays = iterationArrays(size, isSeparable(H), options) + (initialGrid ? initial.length : 0);
+  const arrays =
+    iterationArrays(size, { method, separable: isSeparable(H), coupled: Boolean(H.coupling) }) +
+    (initialGrid ? initial.length : 0);
   const purpose = `Finding ${count} state${count === 1 ? "" : "s"}`;
   grid.backend.requireMemory(grid, (products ? count + 1 : arrays) * (complex ? 2 : 1), purpose);
 
@@ -93,7 +100,7 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
       const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
       if (start.length === 0 && !isSeparable(H) && !subspace) start.push(...(await roughStates(H, options, scope)));
       // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
-      const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products);
+      const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products && !subspace);
       const steps =
         method === "inverse-iteration"
           ? scope.own(await InverseIteration.of(problem, options.inverse ?? {}, options.signal))
@@ -130,9 +137,9 @@ function roughStates(H: SplitOperator, options: EigenOptions, outer: Scope): Pro
   });
 }
 
-function iterationArrays(size: number, separable: boolean, { method }: Pick<EigenOptions, "method">): number {
+function iterationArrays(size: number, { method, separable, coupled }: EigenArraysOptions): number {
   if (method !== "inverse-iteration") return blockArrays(size, true);
-  return blockArrays(size, false) + (separable ? 0 : PCG_ARRAYS);
+  return blockArrays(size, false) + (separable ? 0 : PCG_ARRAYS) + (coupled ? 1 : 0);
 }
 
 async function productStates(H: SplitOperator, space: Workspace, { count, tolerance }: Settings): Promise<Outcome> {

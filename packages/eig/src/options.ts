@@ -41,24 +41,24 @@ export function checkedSettings(grid: Grid, options: EigenOptions): Settings {
   if (count > grid.size) {
     throw new InputError("count", `is ${count}, but the grid has ${grid.size} unknowns; ask for fewer, or refine it.`);
   }
-  const { subspace, method } = options;
+  const { subspace } = options;
   if (subspace && count > subspace.dimension) {
     throw new InputError(
       "count",
       `is ${count}, but the symmetry allows ${subspace.dimension} states on this grid; refine it.`,
     );
   }
-  if (subspace && method === "inverse-iteration") {
-    throw new InputError("method", "is inverse-iteration, whose solves do not keep a symmetry; use lobpcg.");
-  }
   checkInitial(grid, initial, options.initialGrid);
   return { count, tolerance, maxIterations, initial, seed };
 }
 
 /** Checks the choice of a method. */
-export function checkMethod({ method, inverse }: Pick<EigenOptions, "method" | "inverse">): void {
+export function checkMethod({ method, inverse }: Pick<EigenOptions, "method" | "inverse">, restricted?: boolean): void {
   if (method !== undefined && method !== "lobpcg" && method !== "inverse-iteration") {
     throw new InputError("method", `is ${method}; use "lobpcg" or "inverse-iteration".`);
+  }
+  if (restricted && method === "inverse-iteration") {
+    throw new InputError("method", "is inverse-iteration, whose solves do not keep a symmetry; use lobpcg.");
   }
   if (inverse === undefined) return;
   if (method !== "inverse-iteration") {

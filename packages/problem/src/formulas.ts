@@ -2,13 +2,15 @@ import { type Expression, evaluate, InputError, isComplex, leavesOf, requirePosi
 import { isName, parseFormula, RESERVED } from "@sem/formula";
 import * as z from "zod/mini";
 import { FORMULA, optional, type Written } from "./file/schema.js";
+import { UNITS } from "./units.js";
 
-/** The key that names constants. */
+/** The keys that name constants. */
 export const CONSTANT_KEYS = {
   constants: optional(
     z.record(z.string(), FORMULA, "names with their values, such as { w: 4 }"),
     "Names for the formulas. Each is a number or a formula of the other constants and the coordinates.",
   ),
+  units: optional(UNITS, "The units of all numbers, with ħ = 1. The formulas may then use nm, eV, ms, hbar, m_e, …"),
 } as const;
 
 /** The longest chain of constants that are defined by each other; it bounds the depth of recursion. */
@@ -22,13 +24,21 @@ export class Formulas {
   /** The names of the axes, in order. */
   readonly coordinates: string[];
   readonly #written: ReadonlyMap<string, Written>;
+  /** The named units that no coordinate or constant hides. */
+  readonly #units: Readonly<Record<string, number>>;
   readonly #values = new Map<string, Expression>();
   readonly #used = new Set<string>();
   #timedKeys: readonly string[] = [];
 
-  constructor(coordinates: string[], constants: Readonly<Record<string, Written>> = {}) {
+  constructor(
+    coordinates: string[],
+    constants: Readonly<Record<string, Written>> = {},
+    units: Readonly<Record<string, number>> = {},
+  ) {
     this.coordinates = coordinates;
     this.#written = new Map(Object.entries(constants));
+    const isFree = ([name]: [string, number]): boolean => !coordinates.includes(name) && !this.#written.has(name);
+    this.#units = Object.fromEntries(Object.entries(units).filter(isFree));
     for (const name of coordinates) checkName("axes", name);
     for (const name of this.#written.keys()) {
       checkName("constants", name);
@@ -122,7 +132,7 @@ export class Formulas {
     // The first reading finds the constants that are needed; the second has their values.
     const timed = /\bt\b/.test(value) && ![...coordinates, ...names].includes(TIME);
     const declared = [...names, ...own, ...(timed ? [TIME] : [])];
-    const outline = parseFormula(value, { coordinates, variables: declared, key });
+    const outline = parseFormula(value, { coordinates, variables: declared, constants: this.#units, key });
     const needed = leavesOf(outline).flatMap((leaf) =>
       leaf.kind === "variable" && this.#written.has(leaf.name) ? leaf.name : [],
     );
@@ -130,7 +140,7 @@ export class Formulas {
     for (const name of needed) this.#used.add(name);
     const constants = Object.fromEntries(needed.map((name) => [name, this.#constant(name, chain)]));
     const variables = declared.filter((name) => !Object.hasOwn(constants, name));
-    return parseFormula(value, { coordinates, variables, constants, key });
+    return parseFormula(value, { coordinates, variables, constants: { ...this.#units, ...constants }, key });
   }
 
   #constant(name: string, chain: readonly string[]): Expression {

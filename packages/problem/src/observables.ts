@@ -1,13 +1,28 @@
-import { abs2, type Expression, type Field, type Grid, mul, type Owned, substitute, variable } from "@sem/core";
+import { type Field, type Grid, InputError, type Owned, scoped } from "@sem/core";
+import { type Observable, observables } from "@sem/schrodinger";
 import * as z from "zod/mini";
-import { FORMULA, optional, type ValuesOf } from "./file/schema.js";
+import { didYouMean, FORMULA, optional, section, type ValuesOf, word } from "./file/schema.js";
 import type { Setting } from "./tasks/task.js";
+
+const AXIS = z.string("the name of an axis");
+const WANTED = "a formula, or one of position, width, momentum, angularMomentum and overlap, as in { width: x }";
+const BUILT_IN = section(
+  {
+    position: optional(AXIS, "The mean of this coordinate."),
+    width: optional(AXIS, "The standard deviation of this coordinate."),
+    momentum: optional(AXIS, "The mean of −i∂ along this axis."),
+    angularMomentum: optional(z.tuple([AXIS, AXIS], "two axes, such as [x, y]"), "The mean of −i(x ∂_y − y ∂_x)."),
+    overlap: optional(FORMULA, "|⟨φ, ψ⟩|²/‖φ‖² for a formula φ. In evolve, initial is the state at t = 0."),
+    part: optional(word(["real", "imag"]), "With overlap: this part of the amplitude ⟨φ, ψ⟩/‖φ‖ instead."),
+  },
+  WANTED,
+);
 
 /** The key that asks for expectation values. */
 export const OBSERVABLE_KEYS = {
   observables: optional(
-    z.record(z.string(), FORMULA, "formulas under their names, such as { width: x^2 }"),
-    "Real formulas f by name. Each is reported as ∫ f |ψ|².",
+    z.record(z.string(), z.union([FORMULA, BUILT_IN], WANTED), "observables under their names, such as { size: x^2 }"),
+    "What to measure, by name: a real formula f for ∫ f |ψ|², or a position, width, momentum, angularMomentum or overlap.",
   ),
 } as const;
 
@@ -15,47 +30,86 @@ export const OBSERVABLE_KEYS = {
 export interface ObservablesPlan {
   /** Their names, in the order of the file. */
   readonly names: readonly string[];
-  /** Prepares one pass for all of them. It refuses a formula that is not finite at a node at time 0. */
+  /** Prepares them. It refuses a formula that is not finite at a node at time 0. */
   prepare(grid: Grid): Promise<Observables>;
-  /** The real full-size arrays that they hold. */
+  /** The real full-size arrays that they hold at most. */
   readonly arrays: number;
 }
 
-/** Observables on a grid. They hold no field. */
+/** Observables on a grid. */
 export interface Observables extends Owned {
   /** Tells them the state at the start of an evolution. */
   begin?(state: Field): void;
-  /** ∫ f |state|² for each of them, by name, at a time (0). */
+  /** Their values in a state, by name, at a time (0). */
   measure(state: Field, time?: number): Promise<Record<string, number>>;
 }
 
+/** The φ of an overlap with the state at t = 0. */
+const INITIAL = "initial";
+
 /** Checks the key `observables`, if it is there. The formulas may use `t` if `formulas` reads it as a variable. */
 export function planObservables(
-  file: ValuesOf<typeof OBSERVABLE_KEYS>,
-  { formulas }: Setting,
+  file: ValuesOf<typeof OBSERVABLE_KEYS> & { readonly task?: string },
+  setting: Setting,
 ): ObservablesPlan | undefined {
   if (!file.observables) return undefined;
-  const names = Object.keys(file.observables);
-  const expressions = Object.entries(file.observables).map(([name, formula]) =>
-    formulas.realExpression(`observables.${name}`, formula, "give its real() and imag() as two observables."),
+  const entries = Object.entries(file.observables).map(([name, given]): [string, Observable] => {
+    const key = `observables.${name}`;
+    if (typeof given === "object") return [name, planBuiltIn(key, given, setting, file.task)];
+    return [name, setting.formulas.realExpression(key, given, "give its real() and imag() as two observables.")];
+  });
+  const remembers = entries.some(([, observable]) => isOfInitial(observable));
+  const differentiates = Object.values(file.observables).some(
+    (given) => typeof given === "object" && (given.momentum || given.angularMomentum),
   );
-  const atStart = (f: Expression): Expression => substitute(f, (leaf) => (leaf.kind === "variable" ? 0 : leaf));
   return {
-    names,
-    arrays: 0,
-    async prepare(grid) {
-      for (const [k, f] of expressions.entries()) await grid.requireFinite(atStart(f), `observables.${names[k]}`);
-      // f|ψ|² alone could leave the range of f32 in units that are far from 1.
-      const volume = grid.axes.reduce((product, { weights }) => product * weights.reduce((a, b) => a + b), 1);
-      const density = abs2(mul(variable("state"), Math.sqrt(volume)));
-      const kernel = grid.kernel({ integrals: Object.fromEntries(expressions.map((f, k) => [k, mul(f, density)])) });
-      return {
-        async measure(state, time = 0) {
-          const values = names.length > 0 ? await kernel.reduce({ state, t: time }) : {};
-          return Object.fromEntries(names.map((name, k) => [name, values[k] / volume]));
-        },
-        dispose: () => kernel.dispose(),
-      };
-    },
+    names: entries.map(([name]) => name),
+    arrays: (remembers ? 2 : 0) + (differentiates ? 2 : 0),
+    prepare: (grid) =>
+      scoped(async (scope) => {
+        const start = remembers ? scope.keep(grid.field({ complex: true })) : undefined;
+        if (start) grid.assign(start, 0);
+        const wanted = entries.map(([name, observable]) => [
+          name,
+          start && isOfInitial(observable) ? { ...observable, overlap: start } : observable,
+        ]);
+        const meter = await observables(grid, Object.fromEntries(wanted));
+        return {
+          begin: (state) => start && grid.assign(start, state),
+          measure: meter.measure,
+          dispose() {
+            meter.dispose();
+            start?.dispose();
+          },
+        };
+      }),
   };
+}
+
+function isOfInitial(observable: Observable): observable is { overlap: typeof INITIAL } {
+  return typeof observable === "object" && "overlap" in observable && observable.overlap === INITIAL;
+}
+
+function planBuiltIn(key: string, given: z.output<typeof BUILT_IN>, setting: Setting, task?: string): Observable {
+  const { part, overlap, ...ofAxes } = given;
+  const asked = Object.entries(ofAxes).filter(([, value]) => value !== undefined);
+  if (asked.length + Number(overlap !== undefined) !== 1) {
+    throw new InputError(key, `does not name one thing to measure; give ${WANTED}.`);
+  }
+  if (overlap === INITIAL && task !== "evolve") {
+    throw new InputError(`${key}.overlap`, "is initial, which only the task evolve has; give a formula.");
+  }
+  if (overlap !== undefined) {
+    return { overlap: overlap === INITIAL ? overlap : setting.formulas.expression(`${key}.overlap`, overlap), part };
+  }
+  if (part) throw new InputError(`${key}.part`, "belongs to an overlap; remove it.");
+  const [[kind, value]] = asked;
+  const space = [...setting.axes].flatMap(([name, { discrete }]) => (discrete ? [] : name));
+  [value].flat().forEach((name, k, all) => {
+    if (all.indexOf(name) < k) throw new InputError(`${key}.${kind}`, `has ${name} twice; give two different axes.`);
+    if (space.includes(name)) return;
+    const mend = didYouMean(name, space) ?? `use one of ${space.join(", ")}.`;
+    throw new InputError(`${key}.${kind}`, `has ${name}, which is not an axis of space; ${mend}`);
+  });
+  return { [kind]: value } as Observable;
 }

@@ -25,6 +25,8 @@ type File = ValuesOf<typeof OPERATOR_KEYS>;
 export interface OperatorPlan {
   /** Whether all of it is diagonalized, so that no iteration is needed. */
   readonly separable: boolean;
+  /** Whether it has a term that is not pointwise. */
+  readonly coupled: boolean;
   /** The real arrays in each of its fields. */
   readonly parts: number;
   /** The full-size arrays that it holds at most. */
@@ -67,6 +69,7 @@ export function planOperator(file: File, setting: Setting, couplings: readonly T
   const parts = couplings.some(({ complex }) => complex) ? 2 : 1;
   return {
     separable: separable && couplings.length === 0,
+    coupled: couplings.length > 0,
     parts,
     arrays: (separable ? 0 : 1) + termArrays(couplings, parts),
     async build(grid, scope) {

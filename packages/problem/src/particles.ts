@@ -6,6 +6,7 @@ import { type AXIS_KEYS, planAxes } from "./axes/index.js";
 import { under } from "./axes/plan.js";
 import { FORMULA, optional, REAL, required, section, type ValuesOf, WHOLE, type Written } from "./file/schema.js";
 import { type CONSTANT_KEYS, Formulas } from "./formulas.js";
+import { namedUnits } from "./units.js";
 
 /** More particles than `manyBody` takes. */
 const TOO_MANY = 64;
@@ -60,13 +61,15 @@ export interface Expansion {
 export function expandParticles(file: File): Expansion {
   const { particles: written, constants = {} } = file;
   const own = Object.keys(file.axes);
-  if (!written) return { axes: file.axes, formulas: new Formulas(own, constants) };
+  const units =
+    file.units && namedUnits(file.units, (key, value, names) => new Formulas([], {}, names).positive(key, value));
+  if (!written) return { axes: file.axes, formulas: new Formulas(own, constants, units) };
 
   const local = typeof written.pair === "string" && !own.includes("r") ? [...own, "r"] : own;
   if (local !== own && Object.hasOwn(constants, "r")) {
     throw new InputError("constants.r", "is also the distance in particles.pair; rename the constant.");
   }
-  const count = countOf(written.count, own, local, constants);
+  const count = countOf(written.count, own, local, constants, units);
   // Without axes there is nothing to copy, which planAxes reports.
   if (own.length === 0) planAxes(file, new Formulas([]));
   const bare = Object.fromEntries(own.map((name) => [name, {}]));
@@ -75,7 +78,7 @@ export function expandParticles(file: File): Expansion {
   if (clash)
     throw new InputError(`axes.${clash}`, "is also a coordinate of a particle; list the axes of one particle.");
 
-  const formulas = new Formulas([...names, ...local], constants);
+  const formulas = new Formulas([...names, ...local], constants, units);
   formulas.whole("particles.count", written.count);
   const axes = [...planAxes(file, formulas)].map(([name, { range }]): [string, ParticleAxis] => {
     const axis = file.axes[name];
@@ -91,11 +94,17 @@ export function expandParticles(file: File): Expansion {
 }
 
 /** The count may be a formula of constants, others of which use the coordinates that only the count settles. */
-function countOf(count: Written, own: string[], local: string[], constants: Record<string, Written>): number {
+function countOf(
+  count: Written,
+  own: string[],
+  local: string[],
+  constants: Record<string, Written>,
+  units?: Record<string, number>,
+): number {
   if (typeof count === "number") return count;
   const possible = own.flatMap((name) => Array.from({ length: TOO_MANY }, (_, j) => `${name}${j + 1}`));
   const free = possible.filter((name) => !Object.hasOwn(constants, name) && !RESERVED.has(name));
-  return new Formulas([...new Set([...local, ...free])], constants).whole("particles.count", count);
+  return new Formulas([...new Set([...local, ...free])], constants, units).whole("particles.count", count);
 }
 
 function readTerms(

@@ -2,4 +2,6 @@
  * Physical units to and from those of the solvers.
  * @module @sem/units
  */
-export {};
+export { type Atom, type Dimension, type Quantity, SI } from "./constants.js";
+export { type TrappedGas, type TrappedGasOptions, trappedGas } from "./gas.js";
+export { type UnitSystem, unitSystem } from "./system.js";

@@ -1,13 +1,23 @@
-import { InputError, requireInteger } from "@sem/core";
+import { type Field, InputError, requireInteger } from "@sem/core";
 import { lowestStates, lowestStatesArrays } from "@sem/eig";
+import { energyParts, exchange, type Hamiltonian } from "@sem/schrodinger";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
+import { EXCHANGE_KEYS, planExchange } from "../exchange.js";
 import { optional, REAL, section, WHOLE, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
+import { OBSERVABLE_KEYS, type Observables, planObservables } from "../observables.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
+import type { Result } from "../result.js";
+import { COUPLING_KEYS, planCouplings } from "../terms/coupling.js";
 import type { Task } from "./task.js";
+
+/** The fields that `energyParts` takes, which is more than the observables do. */
+const ENERGY_FIELDS = 2;
 
 const KEYS = {
   ...OPERATOR_KEYS,
+  ...COUPLING_KEYS,
+  ...EXCHANGE_KEYS,
   states: optional(WHOLE, "How many of the lowest states to find, counted with multiplicity. The default is 1."),
   method: optional(
     word(["lobpcg", "inverse-iteration"]),
@@ -23,6 +33,7 @@ const KEYS = {
     ),
     "Options of the method inverse-iteration.",
   ),
+  ...OBSERVABLE_KEYS,
   ...COARSE_KEYS,
   ...ITERATION_KEYS,
 } as const;
@@ -31,16 +42,15 @@ const KEYS = {
 export const eigenstatesTask: Task<typeof KEYS> = {
   keys: KEYS,
   plan(file, setting) {
-    const { formulas, unknowns } = setting;
-    const operator = planOperator(file, setting);
+    const { formulas } = setting;
+    const operator = planOperator(file, setting, planCouplings(file, setting).terms);
     const iteration = planIteration(file, formulas);
+    const symmetry = planExchange(file, setting);
     const count = formulas.whole("states", file.states ?? 1);
     requireInteger("states", count, 1);
-    if (count > unknowns) {
-      throw new InputError(
-        "states",
-        `is ${count}, but the grid has ${unknowns} unknowns; ask for fewer, or refine it.`,
-      );
+    if (count > (symmetry?.dimension ?? setting.unknowns)) {
+      const room = symmetry ? `${symmetry.dimension} ${symmetry.symmetry} states` : `${setting.unknowns} unknowns`;
+      throw new InputError("states", `is ${count}, but the grid has ${room}; ask for fewer, or refine it.`);
     }
     const { method } = file;
     const inverse =
@@ -48,26 +58,46 @@ export const eigenstatesTask: Task<typeof KEYS> = {
       Object.fromEntries(
         Object.entries(file.inverse).map(([key, value]) => [key, formulas.real(`inverse.${key}`, value)]),
       );
-    const arrays = operator.arrays + lowestStatesArrays({ count, separable: operator.separable, method, inverse });
+    const observables = planObservables(file, setting);
+    const { separable, coupled, parts } = operator;
     const asked = planCoarse(file, setting);
-    const coarse = operator.separable && !method ? [] : asked;
+    const coarse = separable && !method && !symmetry ? [] : asked;
     // One more state than is wanted lets the next grid reorder a close pair that `count` cuts.
     const starts = count > 1 ? count + 1 : 1;
+    const searching = lowestStatesArrays({ count, separable, coupled, restricted: Boolean(symmetry), method, inverse });
+    const fields = Math.max(searching, observables ? count + ENERGY_FIELDS : 0) + (coarse.length > 0 ? starts : 0);
     return {
-      arrays: arrays + (coarse.length > 0 ? starts : 0),
+      arrays: operator.arrays + parts * (fields + (symmetry?.fields ?? 0)),
       ...(count > 1 && { purpose: `finding ${count} states` }),
-      run(context) {
+      async run(context) {
         if (coarse.length < asked.length) context.warnings.push("coarse is not used: a separable H needs no start.");
+        const meter = await context.stopwatch.time(
+          "setup",
+          async () => observables && context.scope.own(await observables.prepare(context.grid)),
+        );
         return coarseToFine(coarse, context, async ({ grid, scope, stopwatch, control }, initial) => {
           const H = await stopwatch.time("setup", () => operator.build(grid, scope));
-          const wanted = grid === context.grid ? count : Math.min(starts, grid.size);
-          const options = { count: wanted, method, inverse, initial, ...iteration, ...control };
+          const subspace = symmetry && scope.own(await stopwatch.time("setup", () => exchange(H, symmetry)));
+          const isLast = grid === context.grid;
+          const wanted = isLast ? count : Math.min(starts, subspace?.dimension ?? grid.size);
+          const options = { count: wanted, method, inverse, initial, subspace, ...iteration, ...control };
           const found = await stopwatch.time("compute", async () => scope.keep(await lowestStates(H, options)));
+          subspace?.dispose();
           const { values: eigenvalues, residuals, states, trace } = found;
-          if (grid === context.grid) await context.inspect?.(H, states);
-          return { convergence: found, values: { eigenvalues, residuals, ...(method && { trace }) }, fields: states };
+          if (isLast) await context.inspect?.(H, states);
+          const measured = isLast && meter && (await stopwatch.time("check", () => measureStates(H, states, meter)));
+          const values = { eigenvalues, residuals, ...(measured && { states: measured }), ...(method && { trace }) };
+          return { convergence: found, values, fields: states };
         });
       },
     };
   },
 };
+
+async function measureStates(H: Hamiltonian, states: readonly Field[], meter: Observables): Promise<Result["states"]> {
+  const measured = [];
+  for (const state of states) {
+    measured.push({ energies: await energyParts(H, state), observables: await meter.measure(state) });
+  }
+  return measured;
+}

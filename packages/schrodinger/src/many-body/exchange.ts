@@ -2,20 +2,20 @@ import {
   add,
   along,
   call,
-  type Expression,
   type Field,
   type Grid,
   InputError,
   type Kernel,
   mul,
+  type Operator,
   type Owned,
   Resource,
   scoped,
-  sparseMatrix,
   sub,
   variable,
 } from "@sem/core";
-import type { Hamiltonian } from "../hamiltonian.js";
+import type { SplitOperator } from "@sem/direct";
+import { type Move, transposition } from "./transposition.js";
 
 /** Which coordinates belong to identical particles, and what a state does when two of them are swapped. */
 export interface ExchangeOptions {
@@ -33,13 +33,55 @@ export interface Exchange extends Owned {
   project(field: Field): void;
 }
 
-/** Rearranges a field in place, with the help of another. */
-type Move = (field: Field, work: Field) => void;
+/** For each particle, the indices of its axes. */
+type Particles = readonly (readonly number[])[];
 
-const [FIELD, WORK, TARGET] = ["field", "work", "target"].map(variable);
+/** Two values that should be equal may differ by this share. */
+const SLACK = { f64: 1e-11, f32: 1e-4 } as const;
 
-/** The indices of the particles' axes, once the options are known to be sound for axes of these names. */
-export function exchangeAxes(names: readonly string[], { particles, symmetry }: ExchangeOptions): number[][] {
+/** Checks the options against the names and sizes of some axes, without building anything. */
+export function exchangeSize(
+  axes: Pick<Grid, "names" | "shape">,
+  options: ExchangeOptions,
+): {
+  /** The number of independent states with the symmetry. */
+  readonly dimension: number;
+  /** The fields that the projection holds. */
+  readonly fields: number;
+} {
+  const { shape } = axes;
+  const particles = indicesOf(axes, options);
+  const sign = options.symmetry === "symmetric" ? 1 : -1;
+  const orbitals = particles[0].reduce((count, axis) => count * shape[axis], 1);
+  const states = particles.reduce((count, _, k) => (count * Math.max(orbitals + sign * k, 0)) / (k + 1), 1);
+  const others = shape.reduce((count, size, axis) => (particles.flat().includes(axis) ? count : count * size), 1);
+  return { dimension: Math.round(states) * others, fields: particles.length > 2 ? 3 : 2 };
+}
+
+/** Checks that H treats the particles alike, and prepares the projection onto their symmetry. */
+export function exchange(H: SplitOperator, options: ExchangeOptions): Promise<Exchange> {
+  return scoped(async (scope) => {
+    const { grid, separable, coupling } = H;
+    const particles = indicesOf(grid, options);
+    for (const [j, axis] of particles.slice(1).flatMap((own) => [...own.entries()])) {
+      const first = particles[0][j];
+      const [a, b] = [first, axis].map((k) => `${separable.kinetic[k]} ${grid.axes[k].nodes} ${grid.axes[k].weights}`);
+      if (a !== b) throw unlike(`${grid.names[first]} and ${grid.names[axis]} differ in their nodes, mass or kinetic`);
+    }
+    const projector = scope.keep(new Projector(grid, particles, options));
+    for (const other of particles.slice(1)) {
+      const swap: Move = (field, work) => projector.swap(particles[0], other, field, work);
+      await requireEvenPotential(H, swap);
+      if (coupling) await requireEvenCoupling(coupling, swap);
+    }
+    return projector;
+  });
+}
+
+function indicesOf(
+  { names, shape }: Pick<Grid, "names" | "shape">,
+  { particles, symmetry }: ExchangeOptions,
+): Particles {
   if (symmetry !== "symmetric" && symmetry !== "antisymmetric") {
     throw new InputError("exchange.symmetry", `is ${symmetry}; use symmetric or antisymmetric.`);
   }
@@ -50,121 +92,96 @@ export function exchangeAxes(names: readonly string[], { particles, symmetry }: 
   particles.flat().forEach((name, k, all) => {
     if (!names.includes(name)) throw new InputError(key, `has ${name}, which is not an axis; use ${names.join(", ")}.`);
     if (all.indexOf(name) < k) throw new InputError(key, `has ${name} twice; give each axis to one particle.`);
+    const first = all[k % particles[0].length];
+    if (shape[names.indexOf(name)] !== shape[names.indexOf(first)]) throw unlike(`${first} and ${name} differ in size`);
   });
   return particles.map((own) => own.map((name) => names.indexOf(name)));
 }
 
-/** Checks that H treats the particles alike, and prepares the projection. That holds three fields once it has run. */
-export function exchange(H: Hamiltonian, options: ExchangeOptions): Promise<Exchange> {
+function unlike(cause: string): InputError {
+  return new InputError("exchange", `needs identical particles, but ${cause}; treat them alike, or remove exchange.`);
+}
+
+function requireEvenPotential({ grid, separable, remainder = 0 }: SplitOperator, swap: Move): Promise<void> {
   return scoped(async (scope) => {
-    const { grid, kinetic, separable, remainder = 0 } = H;
-    const particles = exchangeAxes(grid.names, options);
-    const unlike = (cause: string): InputError => new InputError("exchange", `needs identical particles, but ${cause}`);
-    for (const [j, axis] of particles.slice(1).flatMap((own) => [...own.entries()])) {
-      const first = particles[0][j];
-      if (`${grid.axes[first].nodes}` === `${grid.axes[axis].nodes}` && kinetic[first] === kinetic[axis]) continue;
-      throw unlike(
-        `${grid.names[first]} and ${grid.names[axis]} differ in their nodes or in kinetic; make them the same.`,
-      );
-    }
-    const projector = scope.keep(new Projector(grid, particles, options.symmetry === "symmetric" ? 1 : -1));
     const potential = add(separable.potential, remainder);
     const [swapped, work] = [0, 1].map(() => scope.own(grid.field()));
-    for (const other of particles.slice(1)) {
-      grid.assign(swapped, potential);
-      projector.swap(particles[0], other, swapped, work);
-      const slack = mul(
-        grid.precision === "f64" ? 1e-11 : 1e-4,
-        add(call("abs", swapped), call("abs", separable.potential), separable.zeroPoint),
-      );
-      if (await grid.findNode(call("less", slack, call("abs", sub(swapped, potential))))) {
-        throw unlike("the potential changes when they are swapped; make it symmetric.");
-      }
+    grid.assign(swapped, potential);
+    swap(swapped, work);
+    const size = add(call("abs", swapped), call("abs", separable.potential), separable.zeroPoint);
+    if (await grid.findNode(call("less", mul(SLACK[grid.precision], size), call("abs", sub(swapped, potential))))) {
+      throw unlike("the potential changes when they are swapped");
     }
-    return projector;
+  });
+}
+
+/** The coupling must commute with the swap on a field that has no symmetry. */
+function requireEvenCoupling(coupling: Operator, swap: Move): Promise<void> {
+  return scoped(async (scope) => {
+    const { grid, complex } = coupling;
+    const [probe, before, after] = [0, 1, 2].map(() => scope.own(grid.field({ complex })));
+    const waves = grid.shape.map((n, k) => new Float64Array(n).map((_, i) => 1 + Math.sin((i + 1) ** 2 * (k + 1)) / 2));
+    grid.assign(probe, mul(...waves.map((wave, k) => along(k, wave))));
+    coupling.apply(probe, before);
+    swap(before, after);
+    swap(probe, after);
+    coupling.apply(probe, after);
+    if ((await grid.norm(sub(before, after))) > SLACK[grid.precision] * (await grid.norm(after))) {
+      throw unlike("the rotation or coupling acts on only some of them");
+    }
   });
 }
 
 class Projector extends Resource implements Exchange {
   readonly dimension: number;
   readonly #grid: Grid;
-  readonly #particles: readonly (readonly number[])[];
+  readonly #particles: Particles;
   readonly #sign: number;
-  readonly #combine: Kernel;
-  readonly #transpositions = new Map<string, Move[]>();
-  #fields?: Field[];
+  readonly #copy: Kernel;
+  readonly #gather: Kernel;
+  readonly #transpositions = new Map<string, Move>();
+  readonly #fields = new Map<string, Field>();
 
-  constructor(grid: Grid, particles: readonly (readonly number[])[], sign: number) {
+  constructor(grid: Grid, particles: Particles, options: ExchangeOptions) {
     super();
-    const orbitals = particles[0].reduce((count, axis) => count * grid.shape[axis], 1);
-    const states = particles.reduce((count, _, k) => (count * Math.max(orbitals + sign * k, 0)) / (k + 1), 1);
-    this.dimension = Math.round((states * grid.size) / orbitals ** particles.length);
+    const [from, to, a, b] = ["from", "to", "a", "b"].map(variable);
+    this.dimension = exchangeSize(grid, options).dimension;
     this.#grid = grid;
     this.#particles = particles;
-    this.#sign = sign;
-    this.#combine = this.own(
-      grid.kernel({ assign: [[TARGET, add(mul(variable("a"), FIELD), mul(variable("b"), WORK))]] }),
-    );
+    this.#sign = options.symmetry === "symmetric" ? 1 : -1;
+    this.#copy = this.own(grid.kernel({ assign: [[to, from]] }));
+    this.#gather = this.own(grid.kernel({ assign: [[to, mul(a, add(to, mul(b, from)))]] }));
   }
 
   /** The product over k of (1 ± the sum of the swaps of particle k with those before it)/(k + 1). */
   project(field: Field): void {
-    this.#fields ??= [0, 1, 2].map(() => this.own(this.#grid.field({ complex: field.complex })));
-    const [before, swapped, work] = this.#fields;
-    const copy = (from: Field, target: Field, a: number): void =>
-      this.#combine.run({ target, field: from, work: from, a, b: 0 });
-    this.#particles.forEach((own, k) => {
-      if (k === 0) return;
-      copy(field, field, 1 / (k + 1));
-      copy(field, before, 1);
-      for (const other of this.#particles.slice(0, k)) {
-        copy(before, swapped, 1);
-        this.swap(own, other, swapped, work);
-        this.#combine.run({ target: field, field, work: swapped, a: 1, b: this.#sign });
+    this.assertLive("exchange");
+    const [swapped, work] = ["swapped", "work"].map((role) => this.#like(field, role));
+    for (let k = 1; k < this.#particles.length; k++) {
+      const before = k > 1 ? this.#like(field, "before") : field;
+      if (k > 1) this.#copy.run({ from: field, to: before });
+      for (let j = 0; j < k; j++) {
+        this.#copy.run({ from: before, to: swapped });
+        this.swap(this.#particles[j], this.#particles[k], swapped, work);
+        this.#gather.run({ from: swapped, to: field, a: j === k - 1 ? 1 / (k + 1) : 1, b: this.#sign });
       }
-    });
+    }
   }
 
   /** Swaps two particles in place. */
   swap(first: readonly number[], second: readonly number[], field: Field, work: Field): void {
     first.forEach((a, j) => {
-      const key = `${[a, second[j]].sort()}`;
-      const steps = this.#transpositions.get(key) ?? this.#transposition(a, second[j]);
-      this.#transpositions.set(key, steps);
-      for (const step of steps) step(field, work);
+      const key = `${a} ${second[j]}`;
+      const move = this.#transpositions.get(key) ?? transposition(this.#grid, a, second[j], (part) => this.own(part));
+      this.#transpositions.set(key, move);
+      move(field, work);
     });
   }
 
-  /**
-   * A backend cannot swap two axes, but it can shift lines. Three shears modulo n and a reflection make the transposition,
-   * and a shear shifts each line by the bits of its index in turn.
-   */
-  #transposition(a: number, b: number): Move[] {
-    const grid = this.#grid;
-    const n = grid.shape[a];
-    const moving = (axis: number, source: (i: number) => number, mask: Expression): Move => {
-      const matrix = sparseMatrix(n, n, (put) => {
-        for (let i = 0; i < n; i++) put(i, ((source(i) % n) + n) % n, 1);
-      });
-      const product = this.own(grid.backend.product(grid, { axis, matrix }));
-      const choose = this.own(grid.kernel({ assign: [[FIELD, call("select", mask, WORK, FIELD)]] }));
-      return (field: Field, work: Field): void => {
-        product.apply(field, work);
-        choose.run({ field, work });
-      };
-    };
-    const shear = (axis: number, by: number, direction: number): Move[] =>
-      Array.from({ length: Math.ceil(Math.log2(n)) }, (_, bit) =>
-        moving(
-          axis,
-          (i) => i + direction * 2 ** bit,
-          along(
-            by,
-            new Float64Array(n).map((_, i) => (i >> bit) & 1),
-          ),
-        ),
-      );
-    const outer = shear(a, b, 1);
-    return [...outer, ...shear(b, a, -1), ...outer, moving(a, (i) => -i, 1)];
+  #like({ complex }: Field, role: string): Field {
+    const key = `${role} ${complex}`;
+    const field = this.#fields.get(key) ?? this.own(this.#grid.field({ complex }));
+    this.#fields.set(key, field);
+    return field;
   }
 }
