@@ -21,9 +21,13 @@ export interface Axis {
   derivative(): Matrix;
   /** The matrix that takes nodal values to values at `points`. */
   interpolation(points: ArrayLike<number>): Matrix;
-  /**
-   * The matrices that take nodal values to their coefficients in the finest modes, and in as many just below those. The
-   * modes are orthonormal. How fast the coefficients fall tells how well a function is resolved.
-   */
-  finestModes?(): readonly [Matrix, Matrix];
+  /** The last modes of an orthonormal basis. How fast a function's coefficients fall tells how well it is resolved. */
+  finestModes?(): {
+    /** Takes nodal values to their coefficients in the finest modes. */
+    readonly finest: Matrix;
+    /** The same for as many modes just below those. */
+    readonly below: Matrix;
+    /** The rows form this many equal groups, each of which can be judged alone. */
+    readonly cells: number;
+  };
 }

@@ -72,12 +72,12 @@ function cardinal(n: number, periods: number): number {
 }
 
 /** The cosines and sines of the highest sixteenth of the wave numbers, and of the sixteenth below. */
-function finestModes(n: number, length: number): [Matrix, Matrix] {
+function finestModes(n: number, length: number): ReturnType<Required<Axis>["finestModes"]> {
   const count = Math.max(Math.round(n / 32), 2);
   const band = (highest: number): Matrix =>
     dense(2 * count, n, (row, j) => {
       const m = highest - (row >> 1);
       return m < 1 ? 0 : (Math.sqrt(2 * length) / n) * (row % 2 ? Math.sin : Math.cos)((2 * Math.PI * m * j) / n);
     });
-  return [band(n >> 1), band((n >> 1) - count)];
+  return { finest: band(n >> 1), below: band((n >> 1) - count), cells: 1 };
 }

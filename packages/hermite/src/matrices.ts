@@ -1,4 +1,4 @@
-import { type DenseMatrix, InputError } from "@sem/core";
+import { type Axis, type DenseMatrix, InputError } from "@sem/core";
 import type { Rule } from "./rule.js";
 
 /** (−1)^k. */
@@ -77,7 +77,7 @@ export function interpolation(
  * ψₙ₋₁ and ψₙ₋₂, and ψₙ₋₃ and ψₙ₋₄, times the weights. At the nodes √weight·ψₙ₋₁ is ±1/√n, and the recurrence runs down
  * from there.
  */
-export function finestModes({ nodes, roots }: Rule, scale: number): [DenseMatrix, DenseMatrix] {
+export function finestModes({ nodes, roots }: Rule, scale: number): ReturnType<Required<Axis>["finestModes"]> {
   const n = nodes.length;
   const values = new Float64Array(4 * n);
   nodes.forEach((x, j) => {
@@ -92,5 +92,5 @@ export function finestModes({ nodes, roots }: Rule, scale: number): [DenseMatrix
     columns: n,
     values: values.slice(first * n, (first + 2) * n),
   });
-  return [band(0), band(2)];
+  return { finest: band(0), below: band(2), cells: 1 };
 }

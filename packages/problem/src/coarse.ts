@@ -72,7 +72,8 @@ export function planCoarse(file: File, setting: Setting): CoarsePlan[] {
 
 /**
  * Runs `solve` on each coarse grid, then on that of the context. `start` holds the fields of the grid before,
- * interpolated, and is empty on the first. All else of a grid is freed before the next one runs.
+ * interpolated, and on the first is `context.earlier` or empty.
+ * All else of a grid is freed before the next one runs.
  */
 export async function coarseToFine(
   plans: readonly CoarsePlan[],
@@ -80,7 +81,7 @@ export async function coarseToFine(
   solve: (context: Context, start: readonly Field[]) => Promise<Outcome>,
 ): Promise<Outcome> {
   const levels: Level[] = [];
-  let last: { readonly grid: Grid; readonly fields: readonly Field[] } | undefined;
+  let last = context.earlier;
   const visit = (here: Context): Promise<Outcome> =>
     scoped(async (scope) => {
       const { grid: from = here.grid, fields = [] } = last ?? {};
@@ -93,7 +94,7 @@ export async function coarseToFine(
       levels.push({ shape: [...here.grid.shape], iterations, solves });
       return outcome;
     });
-  if (plans.length === 0) return solve(context, []);
+  if (plans.length === 0) return last ? visit(context) : solve(context, []);
   for (const plan of plans) {
     last = await plan.on(context.grid, (coarse) =>
       scoped(async (scope) => {

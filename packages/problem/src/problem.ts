@@ -1,9 +1,10 @@
-import { InputError } from "@sem/core";
+import { add, type Expression, InputError } from "@sem/core";
 import { nearestName } from "@sem/formula";
 import * as z from "zod/mini";
+import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
 import { AXIS_KEYS, planAxes } from "./axes/index.js";
 import { applyOverride } from "./file/overrides.js";
-import { required, section, type ValuesOf, validate, word } from "./file/schema.js";
+import { required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
 import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
 import { CONSTANT_KEYS } from "./formulas.js";
 import { expandParticles, PARTICLE_KEYS } from "./particles.js";
@@ -26,9 +27,14 @@ export interface ParseOptions {
 }
 
 /** A problem that has been checked, of which nothing has been built. */
-export interface Plan extends Setting, TaskPlan {}
+export interface Plan extends Setting, TaskPlan {
+  /** With `accuracy`. The axes that it chooses then have a stand-in size. */
+  readonly accuracy?: AccuracyPlan;
+  /** V, with the terms of `particles`. */
+  readonly potential: Expression;
+}
 
-const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS, ...PARTICLE_KEYS, ...VIEW_KEYS } as const;
+const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS, ...PARTICLE_KEYS, ...VIEW_KEYS, ...ACCURACY_KEYS } as const;
 const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
 
 /**
@@ -56,13 +62,18 @@ export function schemaOf(task: string): z.ZodMiniType<ValuesOf<typeof SHARED_KEY
 export function planProblem(problem: Problem): Plan {
   const task = taskOf(problem);
   const written = validate(schemaOf(task), problem);
-  const { formulas, particles, axes: allAxes } = expandParticles(written);
+  const { formulas, particles, axes: allAxes } = expandParticles(withStandIns(written));
   // A task sees the file as if it listed the axes of every particle.
   const file = { ...written, axes: allAxes };
   const axes = planAxes(file, formulas);
   const shape = [...axes.values()].map(({ size }) => size);
   const setting = { formulas, particles, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
-  return { ...setting, ...withViews(TASKS[task].plan(file, setting), file, setting) };
+  const plan = withViews(TASKS[task].plan(file, setting), file, setting);
+  const potential = add(
+    particles?.potential ?? 0,
+    formulas.expression("potential", (problem.potential ?? 0) as Written),
+  );
+  return { ...setting, ...plan, potential, accuracy: planAccuracy(written, setting) };
 }
 
 function taskOf(data: unknown): string {

@@ -1,5 +1,4 @@
 import {
-  add,
   type Backend,
   type Expression,
   type Field,
@@ -11,11 +10,14 @@ import {
   type RunOptions,
   scoped,
 } from "@sem/core";
+import { refine } from "./accuracy/refine.js";
 import { requireRoom } from "./memory.js";
 import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
+import type { Runner } from "./runner.js";
 import { Stopwatch } from "./stopwatch.js";
 import type { EvolveContext } from "./tasks/evolve.js";
+import { Inspector } from "./trust.js";
 
 /** Diagonalizing an axis longer than this keeps the thread busy for seconds, so the caller is told beforehand. */
 const LONG_AXIS = 1500;
@@ -29,7 +31,10 @@ export interface RunProblemOptions extends RunOptions {
   readonly precision?: Precision | "mixed";
   /** For `mixed`: a backend with f64. The default is the backend itself. */
   readonly host?: Backend;
-  /** Called once the problem is checked, before anything is built. It may throw to refuse the problem. */
+  /**
+   * Called once the problem is checked, before anything is built. It may throw to refuse the problem.
+   * With `accuracy` it is called for each grid, and a `MemoryError` ends the refinement.
+   */
   readonly onPlan?: (plan: {
     /** The number of unknowns along each axis. */
     readonly shape: readonly number[];
@@ -71,35 +76,41 @@ export class Run extends Resource {
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
-  const plan = planProblem(problem);
-  onPlan?.({
-    shape: plan.shape,
-    arrays: plan.arrays,
-    potential: add(
-      plan.particles?.potential ?? 0,
-      plan.formulas.expression("potential", (problem.potential as number | string | undefined) ?? 0),
-    ),
-    number: (written) => plan.formulas.real("number", written),
-  });
+  const whole = planProblem(problem);
   const mixed = precision === "mixed";
   const host = mixed ? (options.host ?? backend) : backend;
-  if (mixed) requireMixed(backend, host, problem.task);
-  else backend.requirePrecision(precision);
-  requireRoom(host, mixed ? "f64" : precision, mixed ? { ...plan, arrays: plan.arrays + MIXED_ARRAYS } : plan);
-  if (mixed) requireRoom(backend, "f32", { ...plan, arrays: plan.arrays + 1 });
-
   const control = { onProgress, signal };
   const stopwatch = new Stopwatch(host, control);
-  const warnings = plan.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
-  const space = await stopwatch.time("setup", () => {
-    const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
-    return grid(host, axes, mixed ? { device: backend } : { precision });
-  });
-  if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
-  const { convergence, values, fields } = await scoped((scope) => {
-    const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample };
-    return plan.run(context);
-  });
+  const runner: Runner = {
+    stopwatch,
+    precision: mixed ? "f64" : precision,
+    admit(plan) {
+      const { shape, arrays, potential, formulas } = plan;
+      onPlan?.({ shape, arrays, potential, number: (written) => formulas.real("number", written) });
+      if (mixed) requireMixed(backend, host, problem.task);
+      else backend.requirePrecision(precision);
+      requireRoom(host, runner.precision, mixed ? { ...plan, arrays: arrays + MIXED_ARRAYS } : plan);
+      if (mixed) requireRoom(backend, "f32", { ...plan, arrays: arrays + 1 });
+    },
+    async run(plan, earlier) {
+      const warnings = whole.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
+      const space = await stopwatch.time("setup", () => {
+        const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
+        return grid(host, axes, mixed ? { device: backend } : { precision });
+      });
+      if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
+      const inspector = new Inspector(space, problem.task === "evolve");
+      const inspect: EvolveContext["inspect"] = (...seen) => stopwatch.aside(() => inspector.inspect(...seen));
+      const outcome = await scoped((scope) => {
+        const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample, inspect, earlier };
+        return plan.run(context);
+      });
+      return { ...outcome, grid: space, inspector, warnings: [...warnings, ...inspector.warnings()] };
+    },
+  };
+  if (!whole.accuracy) runner.admit(whole);
+  const found = await (whole.accuracy ? refine(problem, whole, whole.accuracy, runner) : runner.run(whole));
+  const { grid: space, convergence, values, fields, warnings } = found;
   const { converged, reason, solves, iterations, residual, tolerance } = convergence;
   const result: Result = {
     task: problem.task,

@@ -7,6 +7,7 @@ export class Stopwatch {
   readonly seconds: Record<keyof Seconds, number> = { setup: 0, compute: 0, check: 0 };
   readonly #backend: Backend;
   readonly #options: RunOptions;
+  #aside: number = 0;
 
   constructor(backend: Backend, options: RunOptions) {
     this.#backend = backend;
@@ -16,11 +17,26 @@ export class Stopwatch {
   /** Runs `work` and waits until the device is idle. `work` must give what it creates to a scope. */
   async time<T>(phase: keyof Seconds, work: () => T | Promise<T>): Promise<T> {
     this.announce(phase);
-    const start = performance.now();
+    const start = this.#now;
     const value = await work();
     await this.#backend.idle();
-    this.seconds[phase] += (performance.now() - start) / 1000;
+    this.seconds[phase] += this.#now - start;
     return value;
+  }
+
+  /** Runs a check without announcing it. Its time is taken out of the phase that it interrupts. */
+  async aside(check: () => Promise<void>): Promise<void> {
+    await this.#backend.idle();
+    const start = this.#now;
+    await check();
+    const seconds = this.#now - start;
+    this.seconds.check += seconds;
+    this.#aside += seconds;
+  }
+
+  /** A clock in seconds that stands still during `aside`. */
+  get #now(): number {
+    return performance.now() / 1000 - this.#aside;
   }
 
   /** Reports the start of a phase. Throws if the caller has aborted. */

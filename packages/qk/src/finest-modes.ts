@@ -1,9 +1,9 @@
-import { type Matrix, sparseMatrix } from "@sem/core";
+import { type Axis, type Matrix, sparseMatrix } from "@sem/core";
 import { legendre } from "./element.js";
 import { type Mesh, unknownAt } from "./mesh.js";
 
 /** In each cell, the highest Legendre polynomials and those just below: two of each where there are enough, for parity. */
-export function finestModes(mesh: Mesh): [Matrix, Matrix] {
+export function finestModes(mesh: Mesh): ReturnType<Required<Axis>["finestModes"]> {
   const { cells, degree, size, element, widths } = mesh;
   const count = degree < 4 ? 1 : 2;
   const band = (highest: number): Matrix =>
@@ -20,5 +20,6 @@ export function finestModes(mesh: Mesh): [Matrix, Matrix] {
         });
       }
     });
-  return [band(degree), band(degree - count)];
+  // A single mode passes through zero from cell to cell, so those of a low degree are judged together.
+  return { finest: band(degree), below: band(degree - count), cells: count === 1 ? 1 : cells };
 }

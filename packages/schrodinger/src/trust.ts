@@ -1,111 +1,93 @@
-import {
-  abs2,
-  add,
-  along,
-  contract,
-  type Expression,
-  type Field,
-  type Grid,
-  grid as gridOf,
-  type Matrix,
-  mul,
-  scoped,
-  sparseMatrix,
-} from "@sem/core";
+import { type Axis, type Field, type Matrix, matrixVector } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
+import { sketchLines } from "./lines.js";
 import { total } from "./nodes.js";
+import { CLEAR, judgeWalls, type Profile, type WallTrust } from "./walls.js";
 
-/** How far a state can be trusted along one axis. Both numbers are estimates. */
+/** How far a state can be trusted along one axis. The numbers are estimates. */
 export interface AxisTrust {
   /** The name of the axis. */
   readonly axis: string;
   /** The relative error of the state, from the decay of its finest modes. It is 0 if the axis does not tell them. */
   readonly resolution: number;
-  /** For the lower and the upper end: the energy with which the state presses on it, over its kinetic scale. */
-  readonly walls: readonly [number, number];
-  /** For each end, whether the potential rises towards it, so that it probably stands in for open space. */
-  readonly confined: readonly [boolean, boolean];
+  /** For each cell, its part of `resolution`, and the factor by which its finest modes are less than those below. */
+  readonly cells: readonly {
+    /** The squares of these add up to that of `resolution`. */
+    readonly error: number;
+    /** At most 1. */
+    readonly decay: number;
+  }[];
+  /** The kinetic energy along the axis, at unit norm. */
+  readonly kinetic: number;
+  /** The lower and the upper end. */
+  readonly walls: readonly [WallTrust, WallTrust];
 }
 
-/** Larger grids are judged on some of their lines. */
-const MOST_NODES = 2 ** 25;
+/** Options of {@link trust}. */
+export interface TrustOptions {
+  /** Whether to judge the ends of the axes (true). */
+  readonly walls?: boolean;
+}
 
-/** Checks a state for a box that is too small and a grid that is too coarse, axis by axis. */
-export async function trust(H: SplitOperator, state: Field): Promise<AxisTrust[]> {
-  const { grid, separable, remainder = 0, potentialMinimum } = H;
-  const { zeroPoint, kinetic } = separable;
-  const norm = await grid.norm(state);
-  if (!(norm > 0 && norm < Infinity)) return [];
-  const volume = grid.axes.reduce((product, { weights }) => product * total(weights), 1);
-  const density = abs2(mul(state, Math.sqrt(volume) / norm));
-  const height = mul(add(separable.potential, remainder, -potentialMinimum), 1 / zeroPoint);
-  const integrals: Record<string, Expression> = { mean: mul(density, height) };
-  grid.axes.forEach(({ size, weights }, k) => {
-    for (const [end, node] of [0, size - 1].entries()) {
-      const face = mul(density, along(k, new Float64Array(size).fill(total(weights) / weights[node], node, node + 1)));
-      Object.assign(integrals, { [`density ${k} ${end}`]: face, [`height ${k} ${end}`]: mul(face, height) });
-    }
-  });
-  const sums = await grid.compute({ integrals });
+/**
+ * Checks a state for a box that is too small and a grid that is too coarse, axis by axis. The list is empty if the
+ * state is zero or not finite.
+ */
+export async function trust(H: SplitOperator, state: Field, { walls = true }: TrustOptions = {}): Promise<AxisTrust[]> {
+  const { grid, separable } = H;
   const found: AxisTrust[] = [];
-  for (const [k, { range, nodes, weights, discrete }] of grid.axes.entries()) {
-    const length = total(weights);
-    const [lower, upper] = [nodes[0], nodes[nodes.length - 1]].map((node, end) => {
-      const face = sums[`density ${k} ${end}`];
-      const rise = zeroPoint * (sums[`height ${k} ${end}`] / face - sums.mean / volume);
-      const confined = !discrete && rise > 0.01 * zeroPoint;
-      // Beyond the end the density would fall off over this length.
-      const decay = Math.min(Math.sqrt(kinetic[k] / Math.max(rise, 0)) / 2 || length, length);
-      // At a Dirichlet end the density over the gap squared is |ψ′|². Elsewhere the decay gives the slope.
-      const gap = Math.abs(range[end] - node);
-      const isWall = gap > 0 && (nodes[0] > range[0] || length < (range[1] - range[0]) * (1 - 1e-12));
-      const slope = face / volume / length / (isWall ? gap : 2 * decay) ** 2;
-      return { energy: (kinetic[k] * slope * decay) / (zeroPoint * (1 + sums.mean / volume)), confined };
-    });
-    const resolution = (await resolutionError(grid, state, k)) / norm;
+  for (const [k, lines] of (await sketchLines(grid, state)).entries()) {
+    const axis = grid.axes[k];
+    const { profile, square } = profileOf(axis, lines, separable.kinetic[k]);
+    if (!(square > 0 && square < Infinity)) return [];
+    const cells = cellErrors(axis, lines, square);
     found.push({
       axis: grid.names[k],
-      resolution,
-      walls: [lower.energy, upper.energy],
-      confined: [lower.confined, upper.confined],
+      resolution: Math.sqrt(total(cells.map(({ error }) => error ** 2))),
+      cells,
+      kinetic: profile.kinetic,
+      walls: walls ? await judgeWalls(H, state, k, profile) : [CLEAR, CLEAR],
     });
   }
   return found;
 }
 
-/** The norm of the first modes that the axis lacks, if the modes go on falling as its last ones do. */
-async function resolutionError(grid: Grid, state: Field, k: number): Promise<number> {
-  const bands = grid.axes[k].finestModes?.();
-  if (!bands) return 0;
-  const thinned = grid.shape.indexOf(Math.max(...grid.shape.with(k, 0)));
-  const stride =
-    thinned === k ? 1 : Math.min(Math.ceil(grid.size / MOST_NODES) | 1, Math.ceil(grid.shape[thinned] / 16));
-  const sizes: number[] = [];
-  for (const band of bands) {
-    const matrices = grid.axes.map(({ size }, axis): Matrix | undefined => {
-      if (axis === k) return band;
-      if (axis !== thinned || stride === 1) return undefined;
-      return sparseMatrix(Math.ceil(size / stride), size, (put) => {
-        for (let row = 0; row * stride < size; row++) put(row, row * stride, 1);
-      });
-    });
-    const weights = grid.axes.map((axis, j) =>
-      j === k
-        ? Float64Array.of(1)
-        : j === thinned
-          ? axis.weights.filter((_, i) => i % stride === 0).map((w) => w * stride)
-          : axis.weights,
-    );
-    sizes.push(
-      await scoped((scope) =>
-        weightedNorm(scope.own(contract(state, matrices)), weights.with(k, new Float64Array(band.rows).fill(1))),
-      ),
-    );
+/** `square` is the squared norm of the lines. */
+function profileOf(axis: Axis, lines: readonly Float64Array[], kappa: number): { profile: Profile; square: number } {
+  const { size, weights } = axis;
+  const [density, forces] = [new Float64Array(size), new Float64Array(size)];
+  for (const line of lines) {
+    const force = matrixVector(axis.stiffness(), line);
+    for (let i = 0; i < size; i++) {
+      density[i] += line[i] ** 2;
+      forces[i] += line[i] * force[i];
+    }
   }
-  return sizes[0] * Math.min(sizes[0] / sizes[1] || 0, 1);
+  const square = total(density.map((value, i) => value * weights[i]));
+  const profile = {
+    density: density.map((value) => value / square),
+    bending: forces.map((value, i) => value / square / weights[i]),
+    kinetic: Math.max(kappa * (total(forces) / square), 0),
+  };
+  return { profile, square };
 }
 
-function weightedNorm(field: Field, weights: readonly Float64Array[]): Promise<number> {
-  const axes = weights.map((own, k) => [`x${k}`, { size: own.length, nodes: own, weights: own }]);
-  return gridOf(field.backend, Object.fromEntries(axes), { precision: field.precision }).norm(field);
+/** In each cell, the norm of the first modes that it lacks, if the modes go on falling as its last ones do. */
+function cellErrors(axis: Axis, lines: readonly Float64Array[], square: number): AxisTrust["cells"] {
+  const modes = axis.discrete ? undefined : axis.finestModes?.();
+  if (!modes) return [];
+  const squares = (band: Matrix): Float64Array => {
+    const sums = new Float64Array(modes.cells);
+    const rows = band.rows / modes.cells;
+    for (const line of lines) {
+      const coefficients = matrixVector(band, line);
+      for (let row = 0; row < band.rows; row++) sums[Math.floor(row / rows)] += coefficients[row] ** 2 / square;
+    }
+    return sums;
+  };
+  const below = squares(modes.below);
+  return Array.from(squares(modes.finest), (finest, cell) => {
+    const decay = Math.min(Math.sqrt(finest / below[cell]) || 0, 1);
+    return { error: Math.sqrt(finest) * decay, decay };
+  });
 }

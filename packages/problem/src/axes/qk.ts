@@ -1,6 +1,7 @@
+import { InputError } from "@sem/core";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
-import { optional, REAL, required, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";
+import { optional, REAL, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
 import { type AxisPlan, type Basis, under } from "./plan.js";
 
@@ -8,7 +9,7 @@ const END = word(["dirichlet", "neumann", "periodic"]);
 
 const KEYS = {
   range: optional(z.tuple([REAL, REAL], "the two ends, such as [-8, 8]"), "The two ends of the axis."),
-  degree: required(WHOLE, "The degree of the polynomials in each cell."),
+  degree: optional(WHOLE, "The degree of the polynomials in each cell. With accuracy it may be left out, with cells."),
   cells: optional(WHOLE, "The number of equal cells."),
   edges: optional(
     z.array(REAL, "the ends of the cells, such as [-8, -1, 1, 8]"),
@@ -28,6 +29,12 @@ function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): 
     values?.map((value, k) => formulas.real(`${path}.${key}.${k}`, value));
   const range = reals("range", axis.range);
   const edges = reals("edges", axis.edges);
+  if (axis.degree === undefined) {
+    throw new InputError(
+      `${path}.degree`,
+      "is missing; give a whole number, or leave out cells too and give accuracy.",
+    );
+  }
   const degree = formulas.whole(`${path}.degree`, axis.degree);
   const cells = axis.cells === undefined ? undefined : formulas.whole(`${path}.cells`, axis.cells);
   // qkSize refuses the mixtures of range, cells and edges that its type rules out.

@@ -1,9 +1,11 @@
+import type { Expression } from "@sem/core";
 import { solve, solveArrays } from "@sem/schrodinger";
 import { checkExact, EXACT_KEYS, measureError } from "../exact.js";
 import { optional, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
 import { PROBE_KEYS, planProbes, readProbes } from "../probes.js";
+import { isLocalized } from "../scatter.js";
 import { planSource, SOURCE_KEYS } from "../source.js";
 import type { Task } from "./task.js";
 
@@ -36,7 +38,7 @@ export const solveTask: Task<typeof KEYS> = {
     const options = { ...planIteration(file, formulas), method, preconditioner };
     return {
       arrays: solveArrays({ shape, separable: operator.separable, complex: source.complex, method, preconditioner }),
-      async run({ grid, scope, stopwatch, control, warnings }) {
+      async run({ grid, scope, stopwatch, control, warnings, inspect }) {
         const exact =
           formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
         const H = await stopwatch.time("setup", () => operator.build(grid, scope));
@@ -45,6 +47,10 @@ export const solveTask: Task<typeof KEYS> = {
         stopwatch.add(found.seconds);
         warnings.push(...found.notes);
         const { solution, checked, spectrum } = found;
+        // Noise is not meant to be resolved.
+        const given = source.values();
+        if (typeof given !== "function")
+          await inspect?.(H, [solution], !exact && isLocalized(given as Expression, grid));
         const values = await stopwatch.time("check", async () => ({
           ...(exact && { error: await measureError(grid, solution, exact) }),
           ...(probes && { probes: await readProbes(grid, solution, probes) }),

@@ -30,8 +30,13 @@ export interface Context {
   readonly control: RunOptions;
   /** The warnings of the result, to add to. */
   readonly warnings: string[];
-  /** Judges the box and the grid by states of H. An evolution calls it at its start, on the way and at its end. */
-  readonly inspect?: (H: SplitOperator, states: readonly Field[]) => Promise<void>;
+  /**
+   * Judges the box and the grid by states of H. An evolution calls it at its start, on the way and at its end.
+   * `walls: false` says that the walls are meant. It times itself.
+   */
+  readonly inspect?: (H: SplitOperator, states: readonly Field[], walls?: boolean) => Promise<void>;
+  /** The states of an earlier grid to start from. The task may dispose of them. */
+  readonly earlier?: { readonly grid: Grid; readonly fields: readonly Field[] };
 }
 
 /** How a task ended. One that does not iterate gives no iterations, residual, tolerance or history. */

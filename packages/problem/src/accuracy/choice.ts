@@ -1,0 +1,46 @@
+import { call } from "@sem/core";
+import type { Plan } from "../problem.js";
+import type { GridOutcome } from "../runner.js";
+import { largest } from "../trust.js";
+import { energiesOf, roundingOf, scaleOf } from "./estimate.js";
+import { type Datum, hidingCells } from "./features.js";
+import { bisected, type Mesh } from "./mesh.js";
+import type { AccuracyPlan } from "./plan.js";
+
+/** For each mesh, the cells that hide a part of the potential or of the source. */
+export async function findHidden(
+  outcome: GridOutcome,
+  meshes: readonly Mesh[],
+  { potential }: Plan,
+  { target, source }: AccuracyPlan,
+): Promise<Set<number>[]> {
+  const { grid, inspector } = outcome;
+  const energies = energiesOf(outcome);
+  const well = energies.length > 0 ? { kinetic: inspector.kinetic, level: Math.max(...energies) } : undefined;
+  const data: Datum[] = [{ formula: potential, negligible: target * scaleOf(outcome, 0), well }];
+  if (source !== undefined) {
+    const { size } = await grid.compute({ maxima: { size: call("abs", source) } });
+    data.push({ formula: source, negligible: (target * size) / 100 });
+  }
+  return meshes.map((mesh) => new Set(data.flatMap((datum) => [...hidingCells(grid, mesh, datum)])));
+}
+
+/** The meshes with those cells cut that hide something, or in which a higher degree would gain too little. */
+export function cutWhereNeeded(
+  outcome: GridOutcome,
+  meshes: readonly Mesh[],
+  hidden: readonly Set<number>[],
+  { target, source }: AccuracyPlan,
+): Mesh[] {
+  const goal = Math.max(
+    source === undefined ? Math.sqrt(target) / 100 : target / 10,
+    roundingOf(outcome.grid.precision),
+  );
+  // What would be left in each cell with four more degrees.
+  const left = meshes.map(({ axes, edges }) => {
+    const seen = outcome.inspector.states.flatMap((state) => axes.places.map((k) => state[k].cells));
+    return edges.slice(1).map((_, cell) => largest(seen.map((cells) => cells[cell].error * cells[cell].decay ** 2)));
+  });
+  const limit = Math.max(goal, largest(left.flat()) / 30);
+  return meshes.map((mesh, m) => bisected(mesh, (cell) => hidden[m].has(cell) || left[m][cell] > limit));
+}

@@ -1,0 +1,23 @@
+import type { Grid, Precision } from "@sem/core";
+import type { Plan } from "./problem.js";
+import type { Stopwatch } from "./stopwatch.js";
+import type { Context, Ending, Outcome } from "./tasks/task.js";
+import type { Inspector } from "./trust.js";
+
+/** What a task found on one grid. */
+export interface GridOutcome extends Outcome<Ending> {
+  readonly grid: Grid;
+  readonly inspector: Inspector;
+  readonly warnings: readonly string[];
+}
+
+/** Runs plans on one backend. */
+export interface Runner {
+  readonly stopwatch: Stopwatch;
+  /** That of the fields. */
+  readonly precision: Precision;
+  /** Throws unless the plan can run. It builds nothing. */
+  admit(plan: Plan): void;
+  /** Builds the grid, runs the task and checks its states. */
+  run(plan: Plan, earlier?: Context["earlier"]): Promise<GridOutcome>;
+}

@@ -1,0 +1,20 @@
+import { call, type Expression, evaluate, type Grid } from "@sem/core";
+
+/** For each of some axes, fractions from 0 to 1 that together fill the unit cube evenly: a Kronecker sequence. */
+export function scatter(dimensions: number, count: number): Float64Array[] {
+  let root = 1;
+  for (let step = 0; step < 40; step++) root = (1 + root) ** (1 / (dimensions + 1));
+  return Array.from({ length: dimensions }, (_, k) => {
+    const step = root ** -(k + 1);
+    return new Float64Array(count).map((_, j) => (0.5 + j * step) % 1);
+  });
+}
+
+/** Whether a source keeps to the inside of the box, as it does if the box stands in for open space. */
+export function isLocalized(source: Expression, { names, axes }: Grid): boolean {
+  const fractions = scatter(axes.length, 1024);
+  const points = axes.map(({ nodes, size }, k) => [names[k], fractions[k].map((at) => nodes[Math.floor(at * size)])]);
+  const sizes = evaluate(call("abs", source), Object.fromEntries(points)).real;
+  const outer = sizes.filter((_, j) => fractions.some((own) => Math.abs(own[j] - 0.5) > 0.4));
+  return Math.max(...outer) <= 0.01 * Math.max(...sizes);
+}
