@@ -23,9 +23,12 @@ const MOST_GUARDS = 32;
 /** Starting vectors that the others span are drawn again, at most this often. */
 const MOST_DRAWS = 20;
 
-/** The columns that a run starts with. Guard vectors widen the gap above the last wanted level. */
-export function blockSize(count: number): number {
-  return count === 1 ? 1 : count + Math.ceil(count / 5);
+/**
+ * The columns that a run starts with. Guard vectors widen the gap above the last wanted level. Under a coupling the
+ * lowest state need not resemble a positive start, which may itself be close to a higher one, so it has a guard too.
+ */
+export function blockSize(count: number, coupled: boolean = false): number {
+  return count === 1 && !coupled ? 1 : count + Math.ceil(count / 5);
 }
 
 /**

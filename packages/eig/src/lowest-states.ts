@@ -59,7 +59,7 @@ export function lowestStatesArrays(options: EigenArraysOptions): number {
   const { count = 1, separable, restricted, method } = options;
   requireInteger("count", count, 1);
   checkMethod(options, restricted);
-  return separable && !method && !restricted ? count + 1 : iterationArrays(blockSize(count), options);
+  return separable && !method && !restricted ? count + 1 : iterationArrays(blockSize(count, options.coupled), options);
 }
 
 /**
@@ -78,10 +78,10 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
   const products = isSeparable(H) && !method && !subspace;
   const initial = products ? [] : settings.initial;
   const complex = Boolean(H.complex) || initial.some((field) => field.complex);
-  const size = Math.min(Math.max(blockSize(count), initial.length), subspace?.dimension ?? grid.size);
+  const coupled = Boolean(H.coupling);
+  const size = Math.min(Math.max(blockSize(count, coupled), initial.length), subspace?.dimension ?? grid.size);
   const arrays =
-    iterationArrays(size, { method, separable: isSeparable(H), coupled: Boolean(H.coupling) }) +
-    (initialGrid ? initial.length : 0);
+    iterationArrays(size, { method, separable: isSeparable(H), coupled }) + (initialGrid ? initial.length : 0);
   const purpose = `Finding ${count} state${count === 1 ? "" : "s"}`;
   grid.backend.requireMemory(grid, (products ? count + 1 : arrays) * (complex ? 2 : 1), purpose);
 

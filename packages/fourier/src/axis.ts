@@ -28,7 +28,7 @@ export function fourier(options: FourierOptions): Axis {
   const n = fourierSize(options);
   const [left, right] = options.range;
   const length = right - left;
-  const nodes = new Float64Array(n).map((_, j) => (left * (n - j) + right * j) / n);
+  const nodes = new Float64Array(n).map((_, j) => (j === 0 ? left : (left * (n - j) + right * j) / n));
   const built: { stiffness?: Matrix; derivative?: Matrix } = {};
   const wave = (2 * Math.PI) / length;
   /** Σ over the wave numbers m of term(m, angle)/n, for each distance between two nodes. */
@@ -77,7 +77,8 @@ function finestModes(n: number, length: number): ReturnType<Required<Axis>["fine
   const band = (highest: number): Matrix =>
     dense(2 * count, n, (row, j) => {
       const m = highest - (row >> 1);
-      return m < 1 ? 0 : (Math.sqrt(2 * length) / n) * (row % 2 ? Math.sin : Math.cos)((2 * Math.PI * m * j) / n);
+      const size = Math.sqrt((2 * m === n ? 1 : 2) * length) / n;
+      return m < 1 ? 0 : size * (row % 2 ? Math.sin : Math.cos)((2 * Math.PI * m * j) / n);
     });
   return { finest: band(n >> 1), below: band((n >> 1) - count), cells: 1 };
 }

@@ -45,6 +45,13 @@ test("gives Mathieu's characteristic values, and no spurious level", async () =>
   );
 });
 
+test("starts exactly at the left end, and has finest modes of norm 1", () => {
+  expect(fourier({ range: [0.1, 1], points: 3 }).nodes[0]).toBe(0.1);
+  const axis = fourier({ range: [0, 4], points: 16 });
+  const zigzag = axis.nodes.map((_, j) => (-1) ** j);
+  expect([...matrixVector(axis.finestModes()[0], zigzag)]).toEqual(close([2, 0, 0, 0], 12));
+});
+
 test.each([
   [{ range: [1, 1], points: 4 }, "range"],
   [{ range: [0, 1], points: 2.5 }, "points"],

@@ -63,7 +63,7 @@ export const eigenstatesTask: Task<typeof KEYS> = {
     const asked = planCoarse(file, setting);
     const coarse = separable && !method && !symmetry ? [] : asked;
     // One more state than is wanted lets the next grid reorder a close pair that `count` cuts.
-    const starts = count > 1 ? count + 1 : 1;
+    const starts = count > 1 || coupled ? count + 1 : 1;
     const searching = lowestStatesArrays({ count, separable, coupled, restricted: Boolean(symmetry), method, inverse });
     const fields = Math.max(searching, observables ? count + ENERGY_FIELDS : 0) + (coarse.length > 0 ? starts : 0);
     return {
