@@ -17,7 +17,7 @@ import {
 
 /** An operator with a real factor. */
 export interface OperatorTerm {
-  /** It stays the caller's. */
+  /** It stays the caller's. If it is a sum itself, it follows the time too. */
   readonly operator: Operator;
   /** A number, or an expression of `variable("t")` alone (1). */
   readonly factor?: Expression;
@@ -46,10 +46,13 @@ export class OperatorSum extends Resource implements Operator {
     this.grid = grid;
     this.#terms = terms;
     this.complex = terms.some(({ operator }) => operator.complex);
-    this.changes = leavesOf(...terms.map((term) => term.factor ?? 1)).length > 0;
+    this.changes = terms.some(
+      ({ operator, factor = 1 }) =>
+        leavesOf(factor).length > 0 || (operator instanceof OperatorSum && operator.changes),
+    );
     this.#scale = this.own(grid.kernel({ assign: [[output, mul(factor, output)]] }));
     this.#gather = this.own(grid.kernel({ assign: [[output, add(output, mul(factor, work))]] }));
-    this.#start = this.at(0);
+    this.#start = this.#frozen(0);
     this.normBound = this.#start.normBound;
   }
 
@@ -60,12 +63,19 @@ export class OperatorSum extends Resource implements Operator {
 
   /** The sum at a time. It lives as long as this one. */
   at(time: number): Operator {
+    return this.changes ? this.#frozen(time) : this.#start;
+  }
+
+  #frozen(time: number): Operator {
     const { grid, complex } = this;
+    const operators = this.#terms.map(({ operator }) =>
+      operator instanceof OperatorSum ? operator.at(time) : operator,
+    );
     const factors = this.#terms.map(({ factor = 1 }) => evaluate(substitute(factor, () => time)).real[0]);
-    const bounds = this.#terms.map(({ operator }, k) => Math.abs(factors[k]) * (operator.normBound ?? Number.NaN));
+    const bounds = operators.map((operator, k) => Math.abs(factors[k]) * (operator.normBound ?? Number.NaN));
     const bound = bounds.reduce((sum, own) => sum + own);
     const apply = (input: Field, output: Field): void => {
-      this.#terms.forEach(({ operator }, k) => {
+      operators.forEach((operator, k) => {
         operator.apply(input, k === 0 ? output : this.#workLike(output));
         if (k > 0) this.#gather.run({ output, work: this.#workLike(output), factor: factors[k] });
         else if (factors[0] !== 1) this.#scale.run({ output, factor: factors[0] });

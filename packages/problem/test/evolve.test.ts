@@ -183,7 +183,7 @@ describe("an evolution that goes wrong", () => {
     ["initial", ["initial=groundstate"]],
     ["initial", ["initial=x*t"]],
     ["separable", ["separable=x*t"]],
-    ["potential", ["potential=i*x"]],
+    ["time.step", ["potential=i*x"]],
     ["tolerance", ["tolerance=1e-6"]],
     ["exact", ["exact=stationary"]],
     ["exact", ["exact=propagator", "interaction=1", "time.step=0.1"]],

@@ -1,37 +1,20 @@
-import { add, type Expression, type Field, InputError, isComplex, leavesOf, type RunOptions, scoped } from "@sem/core";
+import { type Field, InputError, type Scope, scoped } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { pointwiseFlow, separableFlow } from "./flows.js";
+import { type CollapseWatch, watchCollapse } from "./collapse.js";
+import { CouplingFlow } from "./coupling.js";
+import { dampedSeparableFlow, separableFlow } from "./flows.js";
 import { NormKeeper } from "./norm.js";
-import { type Scheme, type SchemeName, splittingScheme } from "./schemes.js";
+import { checkArguments, type EvolveOptions, schemeOf } from "./options.js";
+import { adaptivePace, equalPace, exactPace, merged, type Pace, type Position } from "./pace.js";
+import { hasPointwisePart, pointwiseFlow } from "./pointwise.js";
+import { orderOf, splittingScheme } from "./schemes.js";
 import { type Stages, stagesOf } from "./stages.js";
-import { propagations, Stepper } from "./stepper.js";
+import { type Flows, propagations, Stepper } from "./stepper.js";
 import { type Leg, legsOf } from "./timeline.js";
-
-/** Options of {@link evolve}. */
-export interface EvolveOptions extends RunOptions {
-  /** The time to reach, which may lie before `start`. */
-  readonly end: number;
-  /** The time at which ψ is given (0). */
-  readonly start?: number;
-  /** The longest step. The time between two stops is cut into equal steps. The exact propagator needs none. */
-  readonly step?: number;
-  /** A name or a table (`blanes-moan4`). With nothing to split every scheme is `exact`, which otherwise is refused. */
-  readonly scheme?: SchemeName | "exact" | Scheme;
-  /** The M of `qhop` and `magnus2` (3). */
-  readonly nodes?: number;
-  /** β of the term β|ψ|² (0). */
-  readonly interaction?: number;
-  /** A real potential that is added to H. It may use `variable("t")`. */
-  readonly drive?: Expression;
-  /** The times at which to stop and call `observe`, in order. Each is hit exactly. */
-  readonly times?: readonly number[];
-  /** Is given ψ at each of `times`, and must leave it as it is. The run waits for it. */
-  readonly observe?: (psi: Field, time: number) => unknown;
-}
 
 /** How an evolution ended. */
 export interface Evolution {
-  /** Whether `end` was reached. It says nothing of the error of the steps. */
+  /** Whether `end` was reached. Without `tolerance` it says nothing of the error of the steps. */
   readonly converged: boolean;
   /** Why the run stopped early. Absent when it did not. */
   readonly reason?: string;
@@ -39,30 +22,32 @@ export interface Evolution {
   readonly time: number;
   /** The steps taken. */
   readonly steps: number;
+  /** With `tolerance`: the steps that were taken again, shorter. */
+  readonly rejectedSteps?: number;
   /** Applications of the propagator of the separable part. */
   readonly solves: number;
   /** ‖ψ‖ at the end. */
   readonly norm: number;
+  /** If the equation conserves the norm: the size of its relative change, with what f32 has scaled away. */
+  readonly normDrift?: number;
 }
 
-const DEFAULT_SCHEME: SchemeName = "blanes-moan4";
-const EXACT: Stages = { first: [{ part: "a", share: 1, offset: 0 }], next: [], closing: [] };
-/** The most that is enqueued between two reports of progress, unless one step is more: flows, and flows times nodes. */
-const BATCH = { flows: 256, work: 2 ** 25 } as const;
+const EXACT: Stages = { first: [{ part: "a", share: 1, loss: 0, offset: 0 }], next: [], closing: [] };
+/** The most that is enqueued between two reports, unless one step is more: flows, those of a watched gas, and flows times nodes. */
+const BATCH = { flows: 256, watched: 32, work: 2 ** 25 } as const;
+/** `glance` is called between this many equal parts of the run. */
+const GLANCES = 8;
 
 /**
- * Advances the complex field ψ in place by i ∂ψ/∂t = (A + B)ψ. A is the separable part of H, and B is its remainder plus
- * `drive` and β|ψ|². It needs no other field. After an abort ψ is left in the middle of a step.
+ * Advances the complex field ψ in place by i ∂ψ/∂t = (A + B + C)ψ. A is the separable part of H and C its coupling. B is its
+ * remainder, with the options' potentials and terms of the density. After an abort ψ is left in the middle of a step.
  */
 export async function evolve(H: SplitOperator, psi: Field, options: EvolveOptions): Promise<Evolution> {
-  const { start = 0, end, step, interaction = 0, drive, times = [], observe, onProgress, signal } = options ?? {};
-  checkArguments(H, psi, { interaction, drive, times, observe });
-  const { grid, separable, remainder } = H;
-  const splits = remainder !== undefined || drive !== undefined || interaction !== 0;
+  checkArguments(H, psi, options ?? {});
+  const { start = 0, end, step, tolerance, absorber, damping, times = [], onProgress, signal } = options ?? {};
+  const { grid, separable } = H;
   const legs = legsOf(start, end, step, times);
-  const stages = chooseStages(options, splits);
-  // With nothing between them, the steps of a leg merge into one propagation.
-  const asRun = (leg: Leg): Leg => (splits || leg.steps === 0 ? leg : { ...leg, steps: 1, step: leg.steps * leg.step });
+  const stages = chooseStages(H, options);
   signal?.throwIfAborted();
   const norm = await grid.norm(psi);
   if (!(norm > 0 && norm < Infinity)) {
@@ -71,78 +56,90 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
 
   await separable.diagonalize();
   return scoped(async (scope) => {
-    const keeper = scope.own(new NormKeeper(grid, psi, norm));
-    const stepper = new Stepper(stages, {
-      a: scope.own(separableFlow(separable, psi, propagations(stages, legs.map(asRun)))),
-      b: scope.own(pointwiseFlow(grid, psi, add(remainder ?? 0, drive ?? 0), interaction)),
-    });
-    const batch = Math.ceil(Math.min(BATCH.flows, BATCH.work / grid.size) / stages.first.length);
+    const conserved = absorber === undefined && damping?.chemicalPotential === undefined;
+    const keeper = scope.own(new NormKeeper(grid, psi, norm, conserved));
+    const { pace, watch } = await prepare(H, psi, options, { stages, legs, keeper }, scope);
     const solvesBefore = separable.solves;
-    const state = { time: start, steps: 0 };
-    const outcome = (): Omit<Evolution, "converged"> => ({
-      ...state,
-      solves: separable.solves - solvesBefore,
-      norm: keeper.norm,
+    const at: Position = { leg: 0, index: 0, time: start, steps: 0, rejected: 0, nextStep: 0, error: 0 };
+    const outcome = (reason?: string): Evolution => ({
+      ...{ converged: reason === undefined, ...(reason && { reason }), time: at.time, steps: at.steps },
+      ...(tolerance !== undefined && { rejectedSteps: at.rejected }),
+      ...{ solves: separable.solves - solvesBefore, norm: keeper.norm },
+      ...(conserved && { normDrift: Math.abs(keeper.drift) }),
     });
+    const fraction = (): number => (at.time - start) / (end - start);
+    const part = (): number => Math.floor(GLANCES * fraction() + 1e-9);
 
-    for (const planned of legs) {
-      const leg = asRun(planned);
-      for (let done = 0; done < leg.steps; ) {
-        const to = Math.min(done + batch, leg.steps);
-        stepper.advance(leg, done, to);
-        state.steps += splits ? to - done : planned.steps;
-        state.time = to === leg.steps ? leg.end : leg.start + to * leg.step;
-        done = to;
-        // Nothing is read back between two stops.
-        if (to < leg.steps) await grid.backend.idle();
-        else if (!(await keeper.check(leg.steps * stages.first.length))) {
-          return { converged: false, reason: blowUp(state.time), ...outcome() };
-        }
-        onProgress?.({ stage: "evolve", iteration: state.steps, fraction: (state.time - start) / (end - start) });
+    for (; at.leg < legs.length; at.leg++, at.index = 0) {
+      const leg = legs[at.leg];
+      for (let arrived = leg.steps === 0; !arrived; ) {
+        const before = part();
+        const failure = (await pace(leg, at)) ?? (await watch?.(at.time));
+        if (failure) return outcome(failure);
+        arrived = at.time === leg.end && (tolerance !== undefined || at.index === leg.steps);
+        // The norm is not read back between two stops.
+        if (!arrived) await grid.backend.idle();
+        else if (!(await keeper.check(at.index * stages.first.length))) return outcome(blowUp(at.time));
+        onProgress?.({ stage: "evolve", iteration: at.steps, fraction: fraction() });
         signal?.throwIfAborted();
+        if (part() > before && part() < GLANCES) await options.glance?.(psi, at.time);
       }
-      state.time = leg.end;
-      if (leg.observed) await observe?.(psi, leg.end);
+      at.time = leg.end;
+      if (leg.observed) await options.observe?.(psi, leg.end);
     }
-    return { converged: true, ...outcome() };
+    return outcome();
   });
 }
 
-function chooseStages({ scheme = DEFAULT_SCHEME, nodes, step }: EvolveOptions, splits: boolean): Stages {
-  const table = splittingScheme(scheme === "exact" ? DEFAULT_SCHEME : scheme, nodes);
-  if (!splits) return EXACT;
+function chooseStages(H: SplitOperator, options: EvolveOptions): Stages {
+  const pointwise = hasPointwisePart(H, options);
+  if (!pointwise && !H.coupling) return EXACT;
   const rest = "H has a part that is not separable, depends on time or is nonlinear";
-  if (scheme === "exact") throw new InputError("scheme", `is exact, but ${rest}; choose a splitting scheme.`);
-  if (step === undefined) throw new InputError("step", `is missing, and ${rest}; give the length of a step.`);
-  return stagesOf(table);
+  if (options.scheme === "exact") throw new InputError("scheme", `is exact, but ${rest}; choose a splitting scheme.`);
+  if (options.step === undefined && options.tolerance === undefined) {
+    throw new InputError("step", `is missing, and ${rest}; give the length of a step, or a tolerance.`);
+  }
+  return stagesOf(splittingScheme(schemeOf(options), options.nodes), pointwise && H.coupling !== undefined);
 }
 
-function checkArguments(H: SplitOperator, psi: Field, options: Partial<EvolveOptions>): void {
-  const { interaction, drive = 0, times, observe } = options;
-  if (!H?.separable)
-    throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
-  if (H.coupling) throw new InputError("H", "has a coupling, which is not pointwise; leave it out.");
-  const { backend, shape, precision } = H.grid;
-  const fits = psi?.backend === backend && psi.precision === precision && psi.shape.join() === shape.join();
-  if (!fits || !psi.complex) {
-    throw new InputError("psi", "is not a complex field of this grid; make it with sample(…, { complex: true }).");
+/** Builds the flows, and what drives and watches them. What they hold is given to the scope. */
+async function prepare(
+  H: SplitOperator,
+  psi: Field,
+  options: EvolveOptions,
+  { stages, legs, keeper }: { stages: Stages; legs: readonly Leg[]; keeper: NormKeeper },
+  scope: Scope,
+): Promise<{ pace: Pace; watch?: CollapseWatch }> {
+  const { grid, separable, coupling } = H;
+  const { start = 0, end, step, tolerance, damping } = options;
+  const known = stages === EXACT ? legs.map(merged) : tolerance === undefined ? legs : [];
+  const a = scope.own(
+    damping
+      ? dampedSeparableFlow(separable, psi, damping.rate)
+      : separableFlow(separable, psi, propagations(stages, known)),
+  );
+  if (stages === EXACT) return { pace: exactPace(new Stepper(stages, { a })) };
+  const b = hasPointwisePart(H, options) ? pointwiseFlow(H, psi, options, scope) : undefined;
+  const c = coupling && scope.own(new CouplingFlow(coupling, psi, damping?.rate));
+  // Without a pointwise part the coupling takes its place.
+  const plain: Flows = b ? { a, b, ...(c && { c }) } : { a, b: c };
+  const kept = Object.entries(plain).map(([name, flow]) => [name, keeper.keeping(flow)]);
+  const keepsNorm = damping && damping.chemicalPotential === undefined;
+  const stepper = new Stepper(stages, keepsNorm ? Object.fromEntries(kept) : plain);
+  const watch = b && (await watchCollapse(H, psi, options, b, scope));
+  if (tolerance !== undefined) {
+    const order = Math.min(orderOf(schemeOf(options)), options.absorber === undefined ? Infinity : 2);
+    const target = { tolerance, span: Math.abs(end - start), step, order, norm: keeper.norm };
+    return { pace: adaptivePace(stepper, grid, psi, target, scope), watch };
   }
-  if (!Number.isFinite(interaction)) throw new InputError("interaction", `is ${interaction}; use a finite number.`);
-  if (typeof drive !== "number" && typeof drive !== "object") {
-    throw new InputError("drive", `is a ${typeof drive}; give an expression, such as parseFormula() makes.`);
-  }
-  const stray = leavesOf(drive).find((leaf) => leaf.kind === "variable" && leaf.name !== "t");
-  if (stray || isComplex(drive)) {
-    throw new InputError("drive", `is complex or has a variable other than t; give a real function of t and position.`);
-  }
-  if (!Array.isArray(times) || (times.length > 0 ? typeof observe !== "function" : observe !== undefined)) {
-    throw new InputError("times", "and observe go together; give a list of times and a function, or neither.");
-  }
+  const flows = Math.min(watch ? BATCH.watched : BATCH.flows, BATCH.work / grid.size);
+  const between = options.glance ? legs.reduce((sum, { steps }) => sum + steps, 0) / GLANCES : Infinity;
+  return { pace: equalPace(stepper, Math.ceil(Math.min(flows / stages.first.length, between))), watch };
 }
 
 function blowUp(time: number): string {
   return (
-    `The state blew up before t = ${Number(time.toPrecision(6))}. Check that the potential stays finite: schemes of ` +
-    "order 4 and 6 also take it at times a little outside the run."
+    `The state blew up before t = ${Number(time.toPrecision(6))}. Check that the terms of H stay finite: schemes of ` +
+    "order 4 and 6 also take them at times a little outside the run."
   );
 }

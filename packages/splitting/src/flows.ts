@@ -1,14 +1,22 @@
-import { abs2, add, call, type Expression, type Field, type Grid, mul, type Owned, variable } from "@sem/core";
-import type { OperatorFunction, Separable } from "@sem/direct";
+import { call, type Field, mul, type Operator, type Owned, sub, variable } from "@sem/core";
+import type { OperatorFunction, OperatorSum, Separable } from "@sem/direct";
 
-/** The exact solution of i ∂ψ/∂t = (one part of H) ψ. */
+/** The solution of i ∂ψ/∂t = (one part of H) ψ. */
 export interface Flow extends Owned {
-  /** Enqueues it in place, for `duration`, with the part as it is at `time`. */
-  apply(duration: number, time: number): void;
+  /**
+   * Enqueues it in place, for `duration`, with the part as it is at `time`. An absorber acts for `loss`. Only a flow that
+   * has to read a result gives a promise.
+   */
+  apply(duration: number, time: number, loss: number): void | Promise<void>;
 }
 
 /** The entries of all prepared propagators together: this many, or a share of the field if that is more. */
 const CACHE = { entries: 2 ** 23, share: 1 / 8, propagators: 64 } as const;
+
+/** An operator as it is at a time. */
+export function operatorAt(operator: Operator | OperatorSum, time: number): Operator {
+  return "at" in operator ? operator.at(time) : operator;
+}
 
 /** ψ ← exp(−i·duration·A)ψ. `uses` tells how often each duration will come; the commonest are prepared. */
 export function separableFlow(A: Separable, psi: Field, uses: ReadonlyMap<number, number>): Flow {
@@ -33,12 +41,11 @@ export function separableFlow(A: Separable, psi: Field, uses: ReadonlyMap<number
   };
 }
 
-/** ψ ← exp(−i·duration·(W + β|ψ|²))ψ in one pass. It leaves |ψ| as it is, so it is exact. W may use the variable `t`. */
-export function pointwiseFlow(grid: Grid, psi: Field, potential: Expression, interaction: number): Flow {
-  // β goes inside the square, which then stays in range in any units.
-  const density = abs2(mul(Math.sqrt(Math.abs(interaction)), psi));
-  const energy = interaction === 0 ? potential : add(potential, mul(Math.sign(interaction), density));
-  const angle = mul(call("neg", variable("duration")), energy);
-  const kernel = grid.kernel({ assign: [[psi, mul(psi, call("complex", call("cos", angle), call("sin", angle)))]] });
-  return { apply: (duration, t) => kernel.run({ duration, t }), dispose: () => kernel.dispose() };
+/** ψ ← exp(−duration·(iA + γ(A − λ₀)))ψ. The lowest level λ₀ is left to B, so that no factor leaves the range. */
+export function dampedSeparableFlow(A: Separable, psi: Field, rate: number): Flow {
+  const back = variable("back");
+  const factor = A.functionOf((level) =>
+    call("exp", call("complex", mul(back, rate, sub(level, A.lowest)), mul(back, level))),
+  );
+  return { apply: (duration) => factor.apply(psi, psi, { back: -duration }), dispose: () => factor.dispose() };
 }

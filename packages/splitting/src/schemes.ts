@@ -47,6 +47,18 @@ const TABLES: Readonly<Record<SchemeName, Scheme | ((nodes: number) => Scheme)>>
   },
 };
 
+const ORDERS: Readonly<Record<SchemeName, number>> = {
+  ...{ lie: 1, strang: 2, qhop: 2, yoshida: 4, magnus2: 4 },
+  ...{ "blanes-moan4": 4, "blanes-moan6": 6 },
+};
+
+/** The order of a named scheme. Of a table it is the least that it can have: 2 if its terms in h² cancel, and else 1. */
+export function orderOf(scheme: SchemeName | Scheme): number {
+  if (typeof scheme === "string") return ORDERS[scheme];
+  const meanTime = sum(scheme.b.map((share, k) => share * sum(scheme.a.slice(0, k + 1))));
+  return Math.abs(meanTime - 0.5) < SUM_SLACK ? 2 : 1;
+}
+
 /** The table of a named scheme, or a table of one's own once it is checked. `nodes` is the M of qHOP and Magnus-2 (3). */
 export function splittingScheme(scheme: SchemeName | Scheme, nodes?: number): Scheme {
   const isTable = typeof scheme === "object" && scheme !== null;

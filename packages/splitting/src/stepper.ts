@@ -2,28 +2,33 @@ import type { Flow } from "./flows.js";
 import type { Stage, Stages } from "./stages.js";
 import type { Leg } from "./timeline.js";
 
+/** The flow of each part that a scheme's stages name. */
+export type Flows = Readonly<Partial<Record<Stage["part"], Pick<Flow, "apply">>>>;
+
 /** Enqueues the flows of a scheme, step by step. Between the steps of a leg, ψ lacks the closing stage. */
 export class Stepper {
-  readonly #stages: Stages;
-  readonly #flows: Readonly<Record<Stage["part"], Flow>>;
+  readonly stages: Stages;
+  readonly #flows: Flows;
 
-  constructor(stages: Stages, flows: Readonly<Record<Stage["part"], Flow>>) {
-    this.#stages = stages;
+  constructor(stages: Stages, flows: Flows) {
+    this.stages = stages;
     this.#flows = flows;
   }
 
   /** Enqueues the steps of a leg from number `from` up to `to`. Where they are cut makes no difference to the result. */
-  advance({ start, step, steps }: Leg, from: number, to: number): void {
-    const { first, next, closing } = this.#stages;
+  async advance(
+    { start, step, steps }: Pick<Leg, "start" | "step" | "steps">,
+    from: number,
+    to: number,
+  ): Promise<void> {
+    const { first, next, closing } = this.stages;
     for (let index = from; index < to; index++) {
-      this.#run(index === 0 ? first : next, start, index, step);
-      if (index === steps - 1) this.#run(closing, start, index, step);
+      const stages = index === 0 ? first : next;
+      for (const { part, share, offset, loss } of index === steps - 1 ? [...stages, ...closing] : stages) {
+        const reading = this.#flows[part]?.apply(share * step, start + (index + offset) * step, loss * step);
+        if (reading) await reading;
+      }
     }
-  }
-
-  #run(stages: readonly Stage[], start: number, index: number, step: number): void {
-    for (const { part, share, offset } of stages)
-      this.#flows[part].apply(share * step, start + (index + offset) * step);
   }
 }
 

@@ -195,7 +195,7 @@ describe("bad input", () => {
     for (const psi of [undefined, zero, await space.sample(1), await (await system()).at(0)]) {
       await expect(evolve(H, psi, { end: 1 })).rejects.toMatchObject({ key: "psi" });
     }
-    for (const other of [H.separable, await splitOperator(H.separable, { coupling: H })]) {
+    for (const other of [H.separable, await splitOperator(H.separable, { coupling: { grid: space, apply() {} } })]) {
       await expect(evolve(other, await at(0), { end: 1 })).rejects.toMatchObject({ key: "H" });
     }
   });

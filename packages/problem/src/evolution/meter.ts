@@ -1,5 +1,7 @@
-import { abs2, add, type Expression, type Field, inner, type Kernel, mul, Resource, sub, variable } from "@sem/core";
-import type { SplitOperator } from "@sem/direct";
+import { abs2, add, type Field, inner, type Kernel, mul, Resource, sub, variable } from "@sem/core";
+import { meanNonlinearity } from "@sem/direct";
+import { isLinear } from "../terms/gas.js";
+import type { System, SystemPlan } from "./system.js";
 
 /** The norm of a state, and its energy by parts. */
 export interface Measures {
@@ -8,67 +10,86 @@ export interface Measures {
   readonly energies: Readonly<Record<string, number>>;
 }
 
-/** What evolution adds to a Hamiltonian. */
-export interface Terms {
-  readonly interaction: number;
-  readonly drive?: Expression;
-}
-
-/** Measures one field again and again. It holds one complex field. */
+/** Measures one field again and again. It holds one complex field, and for a nonlocal term two real ones. */
 export class EnergyMeter extends Resource {
-  readonly #H: SplitOperator;
+  readonly #system: System;
   readonly #psi: Field;
   readonly #image: Field;
   readonly #nonlinear: boolean;
   readonly #kernel: Kernel<"square" | "kinetic" | "potential" | "interaction">;
+  readonly #coupling: Kernel<"mean">;
+  readonly #convolve?: (time: number) => void;
   /** Brings the values near 1 before they are squared. */
   #scale?: number;
 
-  constructor(H: SplitOperator, psi: Field, { interaction, drive = 0 }: Terms) {
+  constructor(system: System, psi: Field, { gas, drive = 0 }: SystemPlan) {
     super();
+    const { H, nonlocal } = system;
     const { grid, separable, remainder = 0 } = H;
-    this.#H = H;
+    const { interaction: β, nonlinearity } = gas;
+    this.#system = system;
     this.#psi = psi;
     this.#image = this.own(grid.field({ complex: true }));
-    this.#nonlinear = interaction !== 0;
+    this.#nonlinear = !isLinear(gas);
     const [value, image] = [psi, this.#image].map((field) => mul(variable("scale"), field));
     const density = abs2(value);
+    const perAtom = [
+      typeof β === "number" ? mul(Math.sign(β) / 2, abs2(mul(Math.sqrt(Math.abs(β)), psi))) : mul(0.5, β, abs2(psi)),
+    ];
+    if (nonlinearity !== undefined) perAtom.push(meanNonlinearity(nonlinearity, abs2(psi)));
+    if (nonlocal) {
+      const [source, field] = [0, 1].map(() => this.own(grid.field()));
+      const square = this.own(grid.kernel({ assign: [[source, abs2(psi)]] }));
+      this.#convolve = (time) => {
+        square.run();
+        nonlocal.at(time).apply(source, field);
+      };
+      perAtom.push(mul(0.5, field));
+    }
     const integrals = {
       square: density,
       kinetic: inner(value, sub(image, mul(separable.potential, value))),
       potential: mul(add(separable.potential, remainder, drive), density),
-      interaction: mul(Math.sign(interaction) / 2, abs2(mul(Math.sqrt(Math.abs(interaction)), psi)), density),
+      interaction: mul(add(...perAtom), density),
     };
     this.#kernel = this.own(grid.kernel({ integrals }));
+    this.#coupling = this.own(grid.kernel({ integrals: { mean: inner(value, image) } }));
   }
 
-  /** The measures of the field as it is now, under the potential at time `t`. */
+  /** The measures of the field as it is now, under the real part of H at time `t`. */
   async read(t: number): Promise<Measures> {
-    const { grid, separable } = this.#H;
-    this.#scale ??= (await grid.norm(1)) / (await grid.norm(this.#psi));
+    const { H, coupling } = this.#system;
+    // An absorber may have left nothing.
+    this.#scale ??= (await H.grid.norm(1)) / ((await H.grid.norm(this.#psi)) || 1);
     const scale = this.#scale;
-    separable.apply(this.#psi, this.#image);
-    const sums = await this.#kernel.reduce({ scale, t });
-    const [kinetic, potential, interaction] = [sums.kinetic, sums.potential, sums.interaction].map(
-      (sum) => sum / scale / scale,
-    );
-    return {
-      norm: Math.sqrt(sums.square) / scale,
-      energy: kinetic + potential + interaction,
-      energies: { kinetic, potential, ...(this.#nonlinear && { interaction }) },
+    H.separable.apply(this.#psi, this.#image);
+    this.#convolve?.(t);
+    const { square, kinetic, potential, interaction } = await this.#kernel.reduce({ scale, t });
+    coupling?.at(t).apply(this.#psi, this.#image);
+    const sums = {
+      ...{ kinetic, potential, ...(this.#nonlinear && { interaction }) },
+      ...(coupling && { coupling: (await this.#coupling.reduce({ scale })).mean }),
     };
+    const energies = Object.fromEntries(Object.entries(sums).map(([name, sum]) => [name, sum / scale / scale]));
+    return { norm: Math.sqrt(square) / scale, energy: Object.values(energies).reduce((a, b) => a + b), energies };
   }
+}
+
+/** The change of the energy, over its size at the start, or over the largest of its terms if they cancel. */
+export function energyDrift(before: Measures, after: Measures): number {
+  const size = Math.max(...[before.energy, ...Object.values(before.energies)].map(Math.abs));
+  return Math.abs(after.energy - before.energy) / (size || 1);
 }
 
 /** A change of the energy beyond this share of its parts earns a warning. */
 const SUSPECT_DRIFT = 0.01;
 
 /** The warning, if any, for an energy that H conserves. A constant in the potential does not hide a change. */
-export function driftWarning(before: Measures, after: Measures): string[] {
-  const { kinetic, interaction = 0 } = before.energies;
-  const size = Math.max(kinetic + Math.abs(interaction), after.energies.kinetic);
+export function driftWarning(before: Measures, after: Measures, mend: string): string[] {
+  const { kinetic, interaction = 0, coupling = 0 } = before.energies;
+  const size = Math.max(kinetic + Math.abs(interaction) + Math.abs(coupling), after.energies.kinetic);
   const change = Math.abs(after.energy - before.energy);
   if (!(change > SUSPECT_DRIFT * size && change > 1e-5 * Math.abs(before.energy))) return [];
   const [from, to] = [before, after].map(({ energy }) => Number(energy.toPrecision(6)));
-  return [`The energy should be conserved, but went from ${from} to ${to}; shorten time.step.`];
+  return [`The energy should be conserved, but went from ${from} to ${to}; ${mend}.`];
 }

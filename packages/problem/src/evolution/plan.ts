@@ -1,82 +1,118 @@
-import { type Expression, InputError, isComplex, type SolverOptions } from "@sem/core";
-import { FORMULA, optional, REAL, required, type ValuesOf } from "../file/schema.js";
+import { type Expression, InputError, type SolverOptions } from "@sem/core";
+import { type Damping, evolveArrays } from "@sem/splitting";
+import * as z from "zod/mini";
+import { under } from "../axes/plan.js";
+import { FORMULA, optional, REAL, required, section, type ValuesOf } from "../file/schema.js";
+import type { Formulas } from "../formulas.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
 import { OBSERVABLE_KEYS, type ObservablesPlan, planObservables } from "../observables.js";
-import { OPERATOR_KEYS, type PotentialPlan, planPotential } from "../operator.js";
 import type { Setting } from "../tasks/task.js";
-import { atTime, driveOf } from "./drive.js";
-import type { Terms } from "./meter.js";
+import { atTime } from "./drive.js";
+import { INITIAL_KEYS, type InitialPlan, planInitial } from "./initial.js";
+import { searchArrays } from "./start.js";
+import { causeToSplit, planSystem, SYSTEM_KEYS, type SystemPlan, TIMED_KEYS } from "./system.js";
 import { planTime, requireSteps, TIME_KEYS, type TimePlan } from "./time.js";
+
+/** ψ, and its image under H or its exact value: two complex fields. */
+const STEPPING_ARRAYS = 4;
+const DAMPING_WANTED = "the rate γ, or a section such as { rate: 0.03, chemicalPotential: 10 }";
+const DAMPING = section(
+  {
+    rate: required(REAL, "The γ of i ∂ψ/∂t = (1 − iγ)(H − μ)ψ."),
+    chemicalPotential: optional(REAL, "Its μ. Without it the norm is kept."),
+  },
+  DAMPING_WANTED,
+);
 
 /** The keys of the task `evolve`. */
 export const EVOLVE_KEYS = {
-  ...OPERATOR_KEYS,
-  interaction: optional(REAL, "The factor β of the term β|ψ|². The default is 0."),
-  initial: required(FORMULA, "The state at t = 0: a formula, taken as it stands, or ground-state."),
+  ...SYSTEM_KEYS,
+  damping: optional(z.union([REAL, DAMPING], DAMPING_WANTED), "Dissipation at the rate γ. The default is 0."),
+  ...INITIAL_KEYS,
   ...TIME_KEYS,
   exact: optional(FORMULA, "What to measure the error against: a formula that may use t, propagator or stationary."),
   ...OBSERVABLE_KEYS,
   ...ITERATION_KEYS,
 } as const;
 
+type File = ValuesOf<typeof EVOLVE_KEYS>;
+
 /** An evolution whose keys have been checked. */
 export interface EvolutionPlan {
-  /** H at t = 0, without the interaction. */
-  readonly operator: PotentialPlan;
-  readonly terms: Terms;
+  readonly system: SystemPlan;
+  readonly damping?: Damping;
   readonly time: TimePlan;
-  /** Absent for the ground state. */
-  readonly initial?: Expression;
+  readonly initial: InitialPlan;
   /** A formula is that of the end time. */
   readonly exact?: Expression | "propagator" | "stationary";
   readonly observables?: ObservablesPlan;
-  /** The options of the search for the ground state. */
+  /** The options of the search for the initial state. */
   readonly iteration: SolverOptions;
+  /** The real full-size arrays that it holds at its peak. */
+  readonly arrays: number;
 }
 
 /** Reads the keys, and refuses those that do not go together. */
-export function planEvolution(file: ValuesOf<typeof EVOLVE_KEYS>, setting: Setting): EvolutionPlan {
+export function planEvolution(file: File, setting: Setting): EvolutionPlan {
   const { formulas } = setting;
-  formulas.allowTime("potential", "exact", "observables");
-  const operator = planPotential(file, setting, { time: true });
-  if (isComplex(operator.potential)) throw new InputError("potential", "is complex; this task needs a real one.");
-  const interaction = formulas.real("interaction", file.interaction ?? 0);
-  const drive = driveOf(operator.potential);
+  formulas.allowTime(...TIMED_KEYS, "exact", "observables");
+  const system = planSystem(file, setting);
+  const { absorber, couplings, gas } = system;
+  const damping = planDamping(file.damping ?? 0, absorber !== undefined, formulas);
   const time = planTime(file, formulas);
-  const cause = drive !== undefined ? "the potential depends on t" : interaction !== 0 && "there is an interaction";
+  const has = { coupling: couplings.terms.length > 0, nonlocal: gas.nonlocal.length > 0 };
+  const flows = under("time", () => evolveArrays({ ...time, absorber, damping }, has));
+  const cause = causeToSplit(system) ?? (damping && "there is damping");
   if (cause) requireSteps(time, cause);
 
-  if (
-    typeof file.initial === "string" &&
-    file.initial !== "ground-state" &&
-    /^ground[-_ ]*state$/i.test(file.initial)
-  ) {
-    throw new InputError("initial", `is "${file.initial}"; did you mean "ground-state"?`);
-  }
-  const initial = file.initial === "ground-state" ? undefined : formulas.expression("initial", file.initial);
+  const initial = planInitial(file, setting, system);
+  const { search } = initial;
   for (const key of ["tolerance", "maxIterations"] as const) {
-    if (initial === undefined || file[key] === undefined) continue;
-    throw new InputError(key, "is that of initial: ground-state; remove it. The accuracy in time is set by time.step.");
+    if (search || file[key] === undefined) continue;
+    throw new InputError(
+      key,
+      "is that of initial: ground-state; remove it. The accuracy in time is set by time.step or time.tolerance.",
+    );
   }
   if (file.exact === "propagator" && cause) throw noPropagator(cause);
-  if (file.exact === "stationary" && (initial !== undefined || drive !== undefined)) {
-    throw new InputError("exact", "is stationary, which needs initial: ground-state and no t in V; give a formula.");
+  const rests = !system.changes && absorber === undefined && damping?.chemicalPotential === undefined;
+  if (file.exact === "stationary" && !(rests && search?.system === system && !initial.imprint)) {
+    throw new InputError(
+      "exact",
+      "is stationary, which needs a state of H itself, and an H that is real and has no t; give a formula.",
+    );
   }
+  const observables = planObservables(file, setting);
+  const { peak, kept } = search ? searchArrays(search, setting) : { peak: 0, kept: 0 };
+  const stepping = STEPPING_ARRAYS + flows + (has.nonlocal ? 2 : 0) + kept;
+  const quench = search && search.system !== system ? search.system.arrays : 0;
   return {
-    operator: { ...operator, potential: atTime(operator.potential, 0) },
-    terms: { interaction, drive },
-    time,
-    initial,
+    ...{ system, damping, time, initial, observables, iteration: planIteration(file, formulas) },
     exact:
       file.exact === undefined || file.exact === "propagator" || file.exact === "stationary"
         ? file.exact
         : atTime(formulas.expression("exact", file.exact), time.end),
-    observables: planObservables(file, setting),
-    iteration: planIteration(file, formulas),
+    arrays: system.arrays + (observables?.arrays ?? 0) + Math.max(peak + quench, stepping),
   };
 }
 
 /** The error for `exact: propagator` where there is none. */
 export function noPropagator(cause: string): InputError {
   return new InputError("exact", `is propagator, but ${cause}; give a formula, or stationary.`);
+}
+
+function planDamping(written: NonNullable<File["damping"]>, absorbs: boolean, formulas: Formulas): Damping | undefined {
+  const [key, given] = typeof written === "object" ? ["damping.rate", written] : ["damping", { rate: written }];
+  const rate = formulas.real(key, given.rate);
+  if (rate < 0) throw new InputError(key, `is ${rate}, which would amplify; use 0 or more.`);
+  const level = "chemicalPotential" in given ? given.chemicalPotential : undefined;
+  const chemicalPotential = level === undefined ? undefined : formulas.real("damping.chemicalPotential", level);
+  if (rate === 0) return undefined;
+  if (absorbs && chemicalPotential === undefined) {
+    throw new InputError(
+      "damping",
+      "keeps the norm, which the complex potential changes; give { rate, chemicalPotential }.",
+    );
+  }
+  return { rate, chemicalPotential };
 }

@@ -1,46 +1,121 @@
-import { type Convergence, call, type Expression, type Field, InputError, mul, type SolverOptions } from "@sem/core";
-import { lowestStates } from "@sem/eig";
-import { groundState } from "@sem/gpe";
-import type { Hamiltonian } from "@sem/schrodinger";
-import type { Context } from "../tasks/task.js";
+import {
+  along,
+  type Convergence,
+  call,
+  type Expression,
+  evaluate,
+  type Field,
+  InputError,
+  mul,
+  type SolverOptions,
+} from "@sem/core";
+import { lowestStates, lowestStatesArrays } from "@sem/eig";
+import { groundState, groundStateArrays, vortexFactor } from "@sem/gpe";
+import { localMinimumWarning } from "../condensate.js";
+import type { Context, Setting } from "../tasks/task.js";
+import { atTime } from "./drive.js";
+import type { Imprint, Search } from "./initial.js";
+import type { System } from "./system.js";
 
-/** The state at t = 0. */
+/** Levels closer than this share of their height above the potential's floor count as one. */
+const DEGENERATE = { f64: 1e-7, f32: 1e-4 } as const;
+
+/** The state at t = 0, before any imprint. */
 export interface Start {
-  /** Its values: a formula, or a real field. */
+  /** Its values: a formula, or a field. */
   readonly values: Expression;
-  /** For a ground state, how the search for it ended, and the λ with which it turns as exp(−iλt). */
-  readonly ground?: Convergence & { readonly level: number };
+  /** How the search for it ended, and the λ with which it turns as exp(−iλt). Each component may have its own. */
+  readonly found?: Convergence & { readonly level: Expression };
 }
 
-/** The ground state of H. Its field is given to the scope. */
-export async function groundStart(
-  H: Hamiltonian,
-  interaction: number,
-  iteration: SolverOptions,
-  { scope, control }: Context,
-): Promise<Start> {
-  if (interaction !== 0) {
-    const gas = scope.own(await groundState(H, { interaction, ...iteration, ...control }));
-    return { values: gas.state, ground: { ...gas, level: gas.chemicalPotential } };
+/** An excited state is found together with the next, to see whether they share a level. */
+const statesFor = (eigenstate: number, unknowns: number): number =>
+  Math.min(eigenstate && eigenstate + 1, unknowns - 1) + 1;
+
+/** The real full-size arrays of a search at its peak, beside those of its H, and those of the state that stays. */
+export function searchArrays(
+  { system, eigenstate }: Search,
+  { axes, unknowns }: Setting,
+): { peak: number; kept: number } {
+  const { couplings, gas } = system;
+  const complex = couplings.terms.some((term) => term.complex);
+  const separable = system.separable && couplings.terms.length === 0;
+  const kept = complex ? 2 : 1;
+  if (eigenstate !== undefined) {
+    return { peak: kept * lowestStatesArrays({ count: statesFor(eigenstate, unknowns), separable }), kept };
   }
-  const found = scope.own(await lowestStates(H, { ...iteration, ...control }));
-  return { values: found.states[0], ground: { ...found, level: found.values[0] } };
+  const general =
+    [...axes.values()].some(({ discrete }) => discrete) || gas.nonlinearity !== undefined || gas.nonlocal.length > 0;
+  return { peak: groundStateArrays({ interaction: atStart(gas.interaction), general, complex, separable }), kept };
 }
 
-/** A new complex field that holds the start. It is given to the scope. */
-export async function sampleStart({ values }: Start, { grid, scope }: Context): Promise<Field> {
+/** The ground state or an eigenstate of H at t = 0. Its field is given to the scope. */
+export async function findStart(
+  { H, nonlocal }: System,
+  { system: { gas, couplings }, eigenstate, starts, seed }: Search,
+  iteration: SolverOptions,
+  { grid, scope, control, warnings }: Context,
+): Promise<Start> {
+  if (eigenstate === undefined) {
+    const terms = {
+      ...{ interaction: atStart(gas.interaction), rotation: atStart(couplings.rotation), nonlocal, norms: gas.norms },
+      nonlinearity: gas.nonlinearity === undefined ? undefined : atTime(gas.nonlinearity, 0),
+    };
+    const found = scope.own(await groundState(H, { ...terms, starts, seed, ...iteration, ...control }));
+    warnings.push(...localMinimumWarning(found.trials, terms.rotation !== 0));
+    const { chemicalPotential, chemicalPotentials: levels } = found;
+    const axis = grid.axes.findIndex(({ discrete }) => discrete);
+    return {
+      values: found.state,
+      found: { ...found, level: levels ? along(axis, Float64Array.from(levels)) : chemicalPotential },
+    };
+  }
+  const found = scope.own(await lowestStates(H, { count: statesFor(eigenstate, grid.size), ...iteration, ...control }));
+  const level = found.values[eigenstate];
+  const near = DEGENERATE[grid.precision] * Math.abs(level - H.potentialMinimum);
+  if (found.values.some((other, k) => k !== eigenstate && Math.abs(other - level) <= near)) {
+    warnings.push(
+      `initial.eigenstate: ${eigenstate} shares its level with another state, so it is an arbitrary mixture of them; ` +
+        "break the symmetry a little, or give a formula.",
+    );
+  }
+  for (const [k, state] of found.states.entries()) if (k !== eigenstate) state.dispose();
+  return { values: found.states[eigenstate], found: { ...found, level } };
+}
+
+/** A new complex field that holds the start, with the imprint and the norm that it had without. It is given to the scope. */
+export async function sampleStart(
+  { values }: Start,
+  imprint: Imprint | undefined,
+  { grid, scope }: Context,
+): Promise<Field> {
   const psi = scope.own(await grid.sample(values, { key: "initial", complex: true }));
   const norm = await grid.norm(psi);
-  if (norm > 0 && norm < Infinity) return psi;
-  const cause = norm === 0 ? "is zero at every node" : "is too large to have a norm";
-  throw new InputError(
-    "initial",
-    `${cause} (in ${grid.precision}); give a state that lies in the box, of norm near 1.`,
-  );
+  if (!(norm > 0 && norm < Infinity)) {
+    const cause = norm === 0 ? "is zero at every node" : "is too large to have a norm";
+    throw new InputError(
+      "initial",
+      `${cause} (in ${grid.precision}); give a state that lies in the box, of norm near 1.`,
+    );
+  }
+  if (!imprint) return psi;
+  const { vortices, core, phase = 0 } = imprint;
+  await grid.requireFinite(phase, "initial.phase");
+  grid.assign(psi, mul(psi, vortexFactor(grid, vortices, core), turn(phase)));
+  if (vortices.length > 0) grid.assign(psi, mul(psi, norm / (await grid.norm(psi))));
+  return psi;
 }
 
-/** exp(−iλt) times the ground state. */
-export function stationary({ values, ground }: Start, time: number): Expression {
-  const angle = -(ground?.level ?? 0) * time;
-  return mul(call("complex", Math.cos(angle), Math.sin(angle)), values);
+/** exp(−iλt) times the state that was found. */
+export function stationary({ values, found }: Start, time: number): Expression {
+  const level = found?.level ?? 0;
+  return mul(turn(typeof level === "number" ? -level * time : mul(-time, level)), values);
+}
+
+function turn(angle: Expression): Expression {
+  return call("complex", call("cos", angle), call("sin", angle));
+}
+
+function atStart(coefficient: Expression): number {
+  return evaluate(atTime(coefficient, 0)).real[0];
 }

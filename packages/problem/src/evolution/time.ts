@@ -1,5 +1,5 @@
 import { InputError, requireInteger } from "@sem/core";
-import { type EvolveOptions, SCHEME_NAMES, splittingScheme, stepCount } from "@sem/splitting";
+import { type EvolveOptions, SCHEME_NAMES, stepCount } from "@sem/splitting";
 import * as z from "zod/mini";
 import { under } from "../axes/plan.js";
 import { optional, REAL, required, section, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";
@@ -23,10 +23,14 @@ export const TIME_KEYS = {
     section(
       {
         end: required(REAL, "The time to reach from 0. It may be negative."),
-        step: optional(REAL, "The longest step. The run takes equal steps. The exact propagator needs none."),
+        step: optional(
+          REAL,
+          "The longest step. Without tolerance the steps are equal. The exact propagator needs none.",
+        ),
+        tolerance: optional(REAL, "Asks for adaptive steps, whose errors relative to ‖ψ‖ add up to no more than this."),
         scheme: optional(
           z.union([word(NAMES), TABLE], SCHEME_WANTED),
-          "The splitting scheme. The default is exact if nothing is left to split, and otherwise blanes-moan4.",
+          "The splitting scheme. The default is exact if nothing is left to split, strang with damping, and otherwise blanes-moan4.",
         ),
         nodes: optional(WHOLE, "The number M of Gauss nodes of qhop and magnus2. The default is 3."),
         samples: optional(WHOLE, "How many times after the start to record the norm, the energy and the observables."),
@@ -38,35 +42,37 @@ export const TIME_KEYS = {
 } as const;
 
 /** The options of `evolve` that `time` gives. */
-export type TimePlan = Pick<EvolveOptions, "end" | "step" | "scheme" | "nodes" | "times">;
+export type TimePlan = Pick<EvolveOptions, "end" | "step" | "tolerance" | "scheme" | "nodes" | "times">;
 
 /** Checks the key `time`. */
 export function planTime({ time }: ValuesOf<typeof TIME_KEYS>, formulas: Formulas): TimePlan {
   const end = formulas.real("time.end", time.end);
   const step = time.step === undefined ? undefined : formulas.positive("time.step", time.step);
   const steps = step === undefined ? undefined : under("time", () => stepCount(end, step));
+  const tolerance = time.tolerance === undefined ? undefined : formulas.positive("time.tolerance", time.tolerance);
   const nodes = time.nodes === undefined ? undefined : formulas.whole("time.nodes", time.nodes);
   const shares = (name: string, list: Written[]): number[] =>
     list.map((value, k) => formulas.real(`time.scheme.${name}.${k}`, value));
   const scheme =
     typeof time.scheme === "object" ? { a: shares("a", time.scheme.a), b: shares("b", time.scheme.b) } : time.scheme;
-  // Like strang, the default and the exact propagator have no nodes.
-  under("time", () => splittingScheme(scheme === undefined || scheme === "exact" ? "strang" : scheme, nodes));
-  if (time.samples === undefined) return { end, step, scheme, nodes };
+  const plan = { end, step, tolerance, scheme, nodes };
+  if (time.samples === undefined) return plan;
   const samples = formulas.whole("time.samples", time.samples);
   requireInteger("time.samples", samples, 1, MOST_SAMPLES);
-  return { end, step, scheme, nodes, times: sampleTimes(end, steps ?? (end === 0 ? 0 : samples), samples) };
+  const places = (tolerance === undefined ? steps : undefined) ?? (end === 0 ? 0 : samples);
+  return { ...plan, times: sampleTimes(end, places, samples) };
 }
 
 /** Throws unless `time` can serve for an H that has to be split. `cause` says why it has to. */
-export function requireSteps({ step, scheme }: TimePlan, cause: string): void {
+export function requireSteps({ step, tolerance, scheme }: TimePlan, cause: string): void {
   if (scheme === "exact") {
     throw new InputError("time.scheme", `is exact, but ${cause}; choose a splitting scheme, or leave the key out.`);
   }
-  if (step === undefined) throw new InputError("time.step", `is missing, and ${cause}; give one, such as 0.01.`);
+  if (step !== undefined || tolerance !== undefined) return;
+  throw new InputError("time.step", `is missing, and ${cause}; give one, such as 0.01, or time.tolerance.`);
 }
 
-/** The start, and the ends of evenly spread steps: recording never changes the steps. */
+/** The start, and the ends of evenly spread steps: recording never changes equal steps. */
 function sampleTimes(end: number, steps: number, samples: number): number[] {
   const count = Math.min(samples, steps);
   return [0, ...Array.from({ length: count }, (_, k) => end * (Math.round(((k + 1) * steps) / count) / steps))];
