@@ -49,7 +49,7 @@ test("starts exactly at the left end, and has finest modes of norm 1", () => {
   expect(fourier({ range: [0.1, 1], points: 3 }).nodes[0]).toBe(0.1);
   const axis = fourier({ range: [0, 4], points: 16 });
   const zigzag = axis.nodes.map((_, j) => (-1) ** j);
-  expect([...matrixVector(axis.finestModes()[0], zigzag)]).toEqual(close([2, 0, 0, 0], 12));
+  expect([...matrixVector(axis.finestModes().finest, zigzag)]).toEqual(close([2, 0, 0, 0], 12));
 });
 
 test.each([
