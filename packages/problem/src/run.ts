@@ -99,7 +99,10 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         return grid(host, axes, mixed ? { device: backend } : { precision });
       });
       if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
-      const inspector = new Inspector(space, problem.task === "evolve");
+      const inspector = new Inspector(space, problem.task === "evolve", {
+        potential: plan.potential,
+        ...(whole.accuracy && { negligible: 0 }),
+      });
       const inspect: EvolveContext["inspect"] = (...seen) => stopwatch.aside(() => inspector.inspect(...seen));
       const outcome = await scoped((scope) => {
         const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample, inspect, earlier };

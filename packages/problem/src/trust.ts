@@ -1,9 +1,9 @@
 import { type Field, type Grid, MemoryError } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { type AxisTrust, trust } from "@sem/schrodinger";
+import { type AxisTrust, type TrustOptions, trust } from "@sem/schrodinger";
 
 /** Above these an estimate earns a warning. The first is an error of the state, the others are parts of its kinetic energy. */
-const LIMITS = { resolution: 1e-3, wall: 1e-5, arrival: 1e-3, absorbed: 1e-1 } as const;
+const LIMITS = { resolution: 1e-3, quadrature: 1e-3, wall: 1e-5, arrival: 1e-3, absorbed: 1e-1 } as const;
 
 /** The energy with which a state presses on an end that is suspect, and the kinetic energy to compare it with. */
 export interface Pressure {
@@ -24,11 +24,13 @@ export class Inspector {
   kinetic: readonly number[] = [];
   readonly #grid: Grid;
   readonly #evolving: boolean;
+  readonly #options: TrustOptions;
   readonly #seen: Sighting[] = [];
   #firstNorm?: number;
   #skipped: boolean = false;
 
-  constructor(grid: Grid, evolving: boolean) {
+  constructor(grid: Grid, evolving: boolean, options: TrustOptions) {
+    this.#options = options;
     this.#grid = grid;
     this.#evolving = evolving;
   }
@@ -44,7 +46,7 @@ export class Inspector {
     this.kinetic = H.separable.kinetic;
     try {
       for (const state of states) {
-        const axes = await trust(H, state, { walls });
+        const axes = await trust(H, state, { ...this.#options, ...(!walls && { negligible: Infinity }) });
         if (axes.length === 0) continue;
         const norm = this.#evolving ? await H.grid.norm(state) : 1;
         this.#firstNorm ??= norm;
@@ -80,6 +82,8 @@ export class Inspector {
     };
     const pressure = (k: number): number => largest(this.pressures(k).map(({ energy, kinetic }) => energy / kinetic));
     const resolution = (k: number): number => largest(this.#seen.map((one) => one.share * one.axes[k].resolution));
+    const quadrature = (k: number): number =>
+      largest(this.#seen.map(({ axes, share }) => (share ** 2 * axes[k].quadrature) / kineticOf(axes)));
     const isHermite = (k: number): boolean => axes[k].range[1] === Infinity;
     return [
       ...warning(
@@ -105,6 +109,12 @@ export class Inspector {
         LIMITS.resolution,
         (at, size) =>
           `The grid is too coarse along ${at}: the Hermite functions resolve the state only to about ${size}. Add points, or change the scale to fit its width.`,
+      ),
+      ...warning(
+        (k) => (resolution(k) > LIMITS.resolution ? 0 : quadrature(k)),
+        LIMITS.quadrature,
+        (at, size) =>
+          `The grid is too coarse for the potential along ${at}: what it does between the nodes shifts the energy by about ${size} of the kinetic energy. Add cells or points; put an edge on any kink or jump, and write a jump with sign().`,
       ),
     ];
   }

@@ -1,8 +1,9 @@
-import { type Axis, type Field, type Matrix, matrixVector } from "@sem/core";
+import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { sketchLines } from "./lines.js";
-import { total } from "./nodes.js";
-import { CLEAR, judgeWalls, type Profile, type WallTrust } from "./walls.js";
+import { placeOfLeast, total } from "./nodes.js";
+import { quadratureError } from "./quadrature-error.js";
+import { judgeWalls, type Profile, type WallTrust } from "./walls.js";
 
 /** How far a state can be trusted along one axis. The numbers are estimates. */
 export interface AxisTrust {
@@ -17,6 +18,8 @@ export interface AxisTrust {
     /** At most 1. */
     readonly decay: number;
   }[];
+  /** With `potential`: the error of the energy from what V does between the nodes. */
+  readonly quadrature: number;
   /** The kinetic energy along the axis, at unit norm. */
   readonly kinetic: number;
   /** The lower and the upper end. */
@@ -25,28 +28,43 @@ export interface AxisTrust {
 
 /** Options of {@link trust}. */
 export interface TrustOptions {
-  /** Whether to judge the ends of the axes (true). */
-  readonly walls?: boolean;
+  /** An end that changes the energy by less than this part of the kinetic energy may count as clear (1e-8). */
+  readonly negligible?: number;
+  /** V as a formula of the coordinates, to be looked at between the nodes too. */
+  readonly potential?: Expression;
 }
+
+/** The longest axes that are interpolated: one with cells, and one whose matrix may be dense. */
+const LONGEST = { sparse: 2 ** 14, dense: 2 ** 9 } as const;
 
 /**
  * Checks a state for a box that is too small and a grid that is too coarse, axis by axis. The list is empty if the
  * state is zero or not finite.
  */
-export async function trust(H: SplitOperator, state: Field, { walls = true }: TrustOptions = {}): Promise<AxisTrust[]> {
+export async function trust(H: SplitOperator, state: Field, options: TrustOptions = {}): Promise<AxisTrust[]> {
   const { grid, separable } = H;
+  const { negligible = 1e-8, potential = 0 } = options;
+  const lines = await sketchLines(grid, state);
+  const profiles = grid.axes.map((axis, k) => profileOf(axis, lines[k], separable.kinetic[k]));
+  if (!profiles.every(({ square }) => square > 0 && square < Infinity)) return [];
+  const peak = Object.fromEntries(
+    profiles.map(({ profile }, k) => [
+      grid.names[k],
+      grid.axes[k].nodes[placeOfLeast(profile.density.map((value) => -value))],
+    ]),
+  );
   const found: AxisTrust[] = [];
-  for (const [k, lines] of (await sketchLines(grid, state)).entries()) {
-    const axis = grid.axes[k];
-    const { profile, square } = profileOf(axis, lines, separable.kinetic[k]);
-    if (!(square > 0 && square < Infinity)) return [];
-    const cells = cellErrors(axis, lines, square);
+  for (const [k, axis] of grid.axes.entries()) {
+    const { profile, square } = profiles[k];
+    const cells = cellErrors(axis, lines[k], square);
+    const interpolates = !axis.discrete && axis.size <= (isSparse(axis.stiffness()) ? LONGEST.sparse : LONGEST.dense);
     found.push({
       axis: grid.names[k],
       resolution: Math.sqrt(total(cells.map(({ error }) => error ** 2))),
       cells,
+      quadrature: interpolates ? quadratureError(grid.names[k], axis, lines[k], potential, peak) : 0,
       kinetic: profile.kinetic,
-      walls: walls ? await judgeWalls(H, state, k, profile) : [CLEAR, CLEAR],
+      walls: await judgeWalls(H, state, k, profile, negligible),
     });
   }
   return found;

@@ -24,13 +24,11 @@ export interface Profile {
   readonly kinetic: number;
 }
 
-/** An end that changes the energy by less than this part of the kinetic energy is not looked at more closely. */
-const NEGLIGIBLE = 1e-15;
 /** A potential that rises by less than this part of the kinetic energy does not confine. */
 const LEAST_RISE = 0.1;
 
 /** An end that the state does not reach. */
-export const CLEAR: WallTrust = { dirichlet: false, energy: 0, confined: false, evanescent: false };
+const CLEAR: WallTrust = { dirichlet: false, energy: 0, confined: false, evanescent: false };
 
 /**
  * Judges both ends of axis k. Moving a Dirichlet wall out by dx lowers the energy by κ|ψ′|² dx, and beyond it |ψ′|²
@@ -41,10 +39,11 @@ export async function judgeWalls(
   state: Field,
   k: number,
   { density, bending, kinetic }: Profile,
+  negligible: number,
 ): Promise<[WallTrust, WallTrust]> {
   const { nodes, range, size, weights, discrete } = H.grid.axes[k];
   const length = range[1] - range[0];
-  if (discrete || length === Infinity || size < 3) return [CLEAR, CLEAR];
+  if (discrete || length === Infinity || size < 3 || negligible === Infinity) return [CLEAR, CLEAR];
   const kappa = H.separable.kinetic[k];
   // A periodic axis has no node at its upper end, yet its weights add up to its length.
   const periodic = nodes[size - 1] < range[1] && Math.abs(total(weights) / length - 1) < 1e-11;
@@ -59,7 +58,7 @@ export async function judgeWalls(
     // Between the last node and the wall, ψ is a multiple of sinh(q·distance).
     return gap > 0 ? (kappa * face * rate) / 2 / Math.sinh(Math.min(rate * gap, 3)) ** 2 : (kappa * face * rate) / 2;
   };
-  if ([0, 1].every((end) => energyAt(end, 0) <= NEGLIGIBLE * kinetic)) return [CLEAR, CLEAR];
+  if ([0, 1].every((end) => energyAt(end, 0) <= negligible * kinetic)) return [CLEAR, CLEAR];
 
   const rises = await risesAt(H, state, k, planes);
   const walls = planes.map((own, end): WallTrust => {

@@ -1,4 +1,4 @@
-import { call, type Expression, evaluate, forEachEntry, type Grid, isComplex, type Matrix } from "@sem/core";
+import { call, type Expression, evaluate, forEachEntry, type Grid, isComplex, leavesOf, type Matrix } from "@sem/core";
 import { qk } from "@sem/qk";
 import { scatter } from "../scatter.js";
 import type { Mesh } from "./mesh.js";
@@ -23,6 +23,7 @@ export interface Datum {
  * something if they differ by far more than the interpolant's highest modes suggest, or by enough to bind a state.
  */
 export function hidingCells(grid: Grid, mesh: Mesh, { formula, negligible, well }: Datum): Set<number> {
+  if (leavesOf(formula).length === 0) return new Set();
   const { edges, degree } = mesh;
   const element = qk({ range: [0, 1], degree, cells: 1, boundary: "neumann" });
   const finest = element.finestModes?.().finest as Matrix;
@@ -46,19 +47,20 @@ export function hidingCells(grid: Grid, mesh: Mesh, { formula, negligible, well 
             .real;
         const values = at(batch[k]);
         const nodal = Array.from(nodes, (node) => at(batch[k].map((_, j) => edges[cells[j]] + node * widths[j])));
-        const [fits, rounding, tail] = [0, 1, 2].map(() => new Float64Array(BATCH));
+        const fits = new Float64Array(BATCH);
         forEachEntry(interpolation, (j, node, weight) => {
           fits[j] += weight * nodal[node][j];
-          rounding[j] += 1e-8 * Math.abs(nodal[node][j] - values[j]) + 1e-13 * Math.abs(values[j]);
         });
-        const modes = [tail, new Float64Array(BATCH)];
+        const modes = [new Float64Array(BATCH), new Float64Array(BATCH)];
         forEachEntry(finest, (row, node, weight) => {
           for (let j = 0; j < BATCH; j++) modes[row][j] += weight * nodal[node][j];
         });
         cells.forEach((cell, j) => {
           const miss = Math.abs(values[j] - fits[j]);
           tails[cell] = Math.max(tails[cell], Math.abs(modes[0][j]) + Math.abs(modes[1][j]) || 0);
-          if (!(miss > negligible + rounding[j] && miss < Infinity)) return;
+          const ends = Math.abs(nodal[0][j] - nodal[1][j]) + Math.abs(nodal[degree][j] - nodal[degree - 1][j]);
+          const rounding = 1e-5 * ends + 1e-12 * Math.abs(values[j]);
+          if (!(miss > negligible + rounding && miss < Infinity)) return;
           misses[cell] = Math.max(misses[cell], miss);
           if (well && values[j] < well.level && miss * (widths[j] / degree) ** 2 > 0.01 * well.kinetic[k])
             hiding.add(cell);

@@ -1,4 +1,4 @@
-import { InputError, MemoryError, type Scope, scoped } from "@sem/core";
+import { type Grid, InputError, MemoryError, type Scope, scoped } from "@sem/core";
 import { type Plan, type Problem, planProblem } from "../problem.js";
 import type { Level } from "../result.js";
 import type { GridOutcome, Runner } from "../runner.js";
@@ -9,10 +9,10 @@ import type { AccuracyPlan } from "./plan.js";
 
 const MOST_GRIDS = 60;
 /** Smaller grids are so cheap that no trend ends the refinement. */
-const CHEAP_UNKNOWNS = 50_000;
+const CHEAP = { unknowns: 200_000, axis: 2000 } as const;
 
 const SLOW =
-  "it falls too slowly, as it does at a jump, a cusp or a singularity. Give edges in place of range, with one on each such place, or smooth the formula, or ask for less.";
+  "it falls too slowly, as it does at a jump, a cusp or a singularity. Give edges in place of range, with one on each such place, and write a jump with sign(); or smooth the formula, or ask for less.";
 const STALLED =
   "finer grids gain no more, because of rounding, a jump or a singularity. Ask for less, or give edges in place of range, with one on each jump.";
 const NO_ROOM = "no finer grid fits in memory. Ask for less, or narrow the ranges.";
@@ -52,20 +52,23 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
     const confirmed: number[] = [];
     let here = admit(firstMeshes(accuracy, whole.shape), false);
     let before: GridOutcome | undefined;
+    let hides = true;
     for (;;) {
       const now = await runner.run(here.plan, before && isGoodStart(before, steps, target) ? before : undefined);
       for (const field of now.fields) scope.own(field);
       const { iterations = 0, solves, converged, reason } = now.convergence;
       levels.push({ shape: [...now.grid.shape], iterations, solves });
       const { meshes, everywhere } = here;
-      const hidden = await runner.stopwatch.time("check", async () => {
+      const hidden: Set<number>[] = await runner.stopwatch.time("check", async () => {
         steps.push(await stepOf(now, before, accuracy));
-        return findHidden(now, meshes, whole, accuracy);
+        // The search is slow beside a small solve, so it waits while the answer is known to be short anyway.
+        const due = hides || (everywhere && gridError(steps) < Math.max(target, 1e-4));
+        return due ? findHidden(now, meshes, whole, accuracy) : meshes.map(() => new Set<number>());
       });
       for (const field of before?.fields ?? []) field.dispose();
       before = now;
 
-      const hides = hidden.some((cells) => cells.size > 0);
+      hides = hidden.some((cells) => cells.size > 0);
       const error = hides ? Infinity : gridError(steps);
       const walls = wallErrors(now, accuracy);
       const floor = [...walls.values()].reduce((sum, wall) => sum + wall, rounding + iterationError(now));
@@ -78,11 +81,11 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
         );
       if (everywhere && converged && estimate <= target) return finish();
       // An iteration may fail on a grid that is far too coarse, and succeed on the next.
-      if (!converged && (steps.length >= 4 || now.grid.size > CHEAP_UNKNOWNS)) return finish(reason);
+      if (!converged && (steps.length >= 4 || !isCheap(now.grid))) return finish(reason);
       if (everywhere && error <= floor && floor > target) return short(blame(walls, target));
       if (everywhere) confirmed.push(error);
       if (hasStalled(confirmed) || steps.length >= MOST_GRIDS) return short(STALLED);
-      if (isHopeless(steps, target)) return short(SLOW);
+      if (!isCheap(now.grid) && isHopeless(steps, target, now.grid.shape.length)) return short(SLOW);
 
       const cut = cutWhereNeeded(now, meshes, hidden, accuracy);
       const cuts = cut.some(({ edges }, m) => edges.length > meshes[m].edges.length);
@@ -109,20 +112,24 @@ function isGoodStart({ values, convergence }: GridOutcome, steps: readonly Step[
   );
 }
 
+function isCheap({ size, shape }: Grid): boolean {
+  return size <= CHEAP.unknowns && Math.max(...shape) <= CHEAP.axis;
+}
+
 /** Whether the last four grids that were finer everywhere have not halved the error. */
 function hasStalled(errors: readonly number[]): boolean {
   return errors.length > 4 && Math.min(...errors.slice(-4)) >= Math.min(...errors.slice(0, -4)) / 2;
 }
 
-/** Whether the trend over the last tenfold growth would need a million times the unknowns. */
-function isHopeless(steps: readonly Step[], target: number): boolean {
+/** Whether the trend over the last tenfold growth would need over twenty times the nodes on each axis. */
+function isHopeless(steps: readonly Step[], target: number, dimensions: number): boolean {
   const { unknowns, change } = steps[steps.length - 1];
   const from = steps.findLastIndex((step) => 10 * step.unknowns <= unknowns);
   // While the answer still changes in its first digits, the grid has yet to resolve it and there is no trend.
-  if (unknowns < CHEAP_UNKNOWNS || from < 2 || change > 0.01) return false;
+  if (from < 2 || change > 0.01) return false;
   const [early, late] = [gridError(steps.slice(0, from + 1)), gridError(steps)];
   const order = Math.log(early / late) / Math.log(unknowns / steps[from].unknowns);
-  return late > 100 * target && late * 1e6 ** -order > target;
+  return late > 10 * target && late * 20 ** (-dimensions * order) > target;
 }
 
 function blame(walls: ReadonlyMap<string, number>, target: number): string {
