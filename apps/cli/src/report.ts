@@ -12,12 +12,17 @@ const SECTIONS: readonly ((result: Result) => string[])[] = [
   heading,
   eigenvalues,
   quantities,
+  components,
+  vortices,
+  excitations,
   observables,
+  states,
   series,
   probes,
   views,
   error,
   levels,
+  accuracy,
   ending,
   warnings,
 ];
@@ -58,6 +63,43 @@ function observables({ observables = {}, residual = 0, precision }: Result): str
     formatter([value], precision)(value, residual),
   ]);
   return rows.length === 0 ? [] : table([["observable", "value"], ...rows]);
+}
+
+function components({ norms = [], chemicalPotentials, residual = 0, precision }: Result): string[] {
+  if (norms.length === 0) return [];
+  const columns = chemicalPotentials ? [norms, chemicalPotentials] : [norms];
+  const rows = norms.map((_, j) => [`${j}`, ...columns.map((own) => formatter(own, precision)(own[j], residual))]);
+  return table([["component", "norm", "chemical potential"].slice(0, columns.length + 1), ...rows]);
+}
+
+function vortices({ vortices }: Result): string[] {
+  if (!vortices) return [];
+  const charge = vortices.reduce((sum, vortex) => sum + vortex.charge, 0);
+  return [`  vortices: ${vortices.length}${vortices.length > 0 ? `, of total charge ${charge}` : ""}`];
+}
+
+function excitations({ excitations = [], precision }: Result): string[] {
+  const format = formatter(excitations, precision);
+  const rows = excitations.map((value, k) => [`${k + 1}`, format(value, precision === "f32" ? 1e-3 : 1e-8)]);
+  return rows.length === 0 ? [] : table([["excitation", "frequency"], ...rows]);
+}
+
+function states({ states = [] }: Result): string[] {
+  const columns = states.map(({ energies, observables }) => [
+    ...Object.entries(energies),
+    ...Object.entries(observables),
+  ]);
+  const rows = columns.map((own, k) => [`${k + 1}`, ...own.map(([, value]) => value.toPrecision(6))]);
+  return rows.length === 0 ? [] : table([["state", ...columns[0].map(([name]) => name)], ...rows]);
+}
+
+function accuracy({ accuracy }: Result): string[] {
+  if (!accuracy) return [];
+  const axes = Object.entries(accuracy.axes).map(([name, axis]) => [
+    name,
+    JSON.stringify(axis).replaceAll('"', "").replace(/[:,]/g, "$& "),
+  ]);
+  return [`The estimated relative error is at most ${rough(accuracy.estimate)}, on these axes:`, ...table(axes)];
 }
 
 function series({ series = [] }: Result): string[] {
@@ -131,9 +173,12 @@ function iterationVerdict({
   return `${verdict} ${iterations > 0 ? work : "without iteration"}: ${state}.`;
 }
 
-function evolutionVerdict({ converged, time = 0, steps = 0, solves }: Result): string {
-  const work = `after ${formatCount(steps, "step")} (${formatCount(solves, "solve")})`;
-  return `${converged ? "Reached" : "NOT CONVERGED: stopped at"} t = ${plain(time)} ${work}.`;
+function evolutionVerdict({ converged, time = 0, steps = 0, solves, rejectedSteps, drift = {} }: Result): string {
+  const rejected = rejectedSteps ? `, ${rejectedSteps} rejected` : "";
+  const work = `after ${formatCount(steps, "step")} (${formatCount(solves, "solve")}${rejected})`;
+  const drifts = Object.entries(drift).map(([name, value]) => `${name} ${rough(value)}`);
+  const verdict = `${converged ? "Reached" : "NOT CONVERGED: stopped at"} t = ${plain(time)} ${work}.`;
+  return drifts.length > 0 ? `${verdict}\nRelative drift: ${drifts.join(", ")}.` : verdict;
 }
 
 function warnings(result: Result): string[] {

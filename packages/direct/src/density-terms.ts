@@ -1,5 +1,6 @@
 import { add, type Expression, InputError, isComplex, leavesOf, mul, type Operator, substitute } from "@sem/core";
 import { symmetricEigen } from "./eigen/symmetric.js";
+import type { Separable } from "./separable.js";
 
 /** The terms of H that depend on the density ρ = |ψ|²: βρ + f(ρ) + Kρ. In time steps β and f may use `variable("t")`. */
 export interface DensityTerms {
@@ -14,11 +15,25 @@ export interface DensityTerms {
 /** Gauss's rule of this many points is exact for every power of √ρ that a gas is likely to have. */
 const ENERGY_POINTS = 10;
 
-/** Throws unless the local terms are real, and use no variable but the density and those that are `allowed`. */
-export function checkDensityTerms(
-  { interaction = 0, nonlinearity = 0 }: DensityTerms,
-  allowed: readonly string[],
-): void {
+/** The decades by which the factor of a squared density may differ from 1, and still leave f32 room. */
+const F32_DECADES = 34;
+
+/**
+ * Throws unless the local terms are real and use no variable but the density and those that are `allowed`. With `A`, the
+ * separable part of H, it also throws if the precision cannot hold them.
+ */
+export function checkDensityTerms(terms: DensityTerms, allowed: readonly string[], A?: Separable): void {
+  const { interaction = 0, nonlinearity = 0, nonlocal } = terms;
+  if (A?.grid.precision === "f32" && (nonlinearity !== 0 || nonlocal)) {
+    const lengths = A.grid.axes.map(({ weights }) => Math.log10(weights.reduce((sum, weight) => sum + weight)));
+    if (Math.abs(Math.log10(A.zeroPoint)) + 2 * Math.abs(lengths.reduce((a, b) => a + b)) > F32_DECADES) {
+      throw new InputError(
+        "precision",
+        "is f32, whose range cannot hold this interaction in these units; use f64, or units in which lengths and " +
+          "energies are nearer 1.",
+      );
+    }
+  }
   for (const [key, term] of Object.entries({ interaction, nonlinearity })) {
     const names = key === "nonlinearity" ? ["density", ...allowed] : allowed;
     const valid = typeof term === "number" ? Number.isFinite(term) : typeof term?.kind === "string" && !isComplex(term);

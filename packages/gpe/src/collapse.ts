@@ -5,37 +5,49 @@ import type { Condensate } from "./condensate.js";
 const FEWEST_NODES = 2.5;
 /** A state is narrow along an axis of length L if |⟨exp(2πix/L)⟩| exceeds this. */
 const NARROW = 0.9;
+/** A component with less of the norm than this is not judged. */
+const EMPTY = 1e-6;
 
-/**
- * What to tell the user if an attractive gas has collapsed. `repulsion` is its interaction energy, and `surplus` adds the kinetic one. If that
- * is negative and the gas can shrink along two axes, each further shrinking lowers the energy, without end.
- */
-export async function collapseReason(
-  state: Condensate,
-  repulsion: number,
-  surplus: number,
-): Promise<string | undefined> {
-  if (repulsion >= 0) return undefined;
-  const { grid, u } = state;
-  const shares: Expression[] = [];
-  let narrow = 0;
-  for (const [k, { weights, nodes, discrete }] of grid.axes.entries()) {
+const COLLAPSE =
+  "The attractive gas collapsed to the spacing of the nodes: it has no bound state at this interaction, or one that " +
+  "is narrower than the grid can hold. Weaken the attraction, or refine the grid.";
+
+/** What to tell the user if the gas has collapsed. `surplus` is its kinetic energy plus that of the interaction. */
+export async function collapseReason(state: Condensate, surplus: number): Promise<string | undefined> {
+  const { grid, u, g, repulsion } = state;
+  if (repulsion.isContact && g >= 0) return undefined;
+  const discrete = grid.axes.findIndex((axis) => axis.discrete);
+  const count = grid.shape[discrete] ?? 1;
+  for (let j = 0; j < count; j++) {
+    const density = mul(abs2(u), discrete < 0 ? 1 : along(discrete, new Float64Array(count).fill(1, j, j + 1)));
+    const share = await state.mean(density);
+    const attracts = share > EMPTY && (await state.mean(mul(repulsion.potential, density))) < 0;
+    if (attracts && (await nodesHolding(state, mul(density, 1 / share))) < FEWEST_NODES) return COLLAPSE;
+  }
+  // With a negative surplus, each further shrinking along two axes lowers the energy, without end.
+  return repulsion.isContact && surplus < 0 && (await narrowAxes(state)) >= 2 ? COLLAPSE : undefined;
+}
+
+/** The nodes along each axis that hold a density of mean 1, from the sum of their squared probabilities. */
+async function nodesHolding({ grid }: Condensate, density: Expression): Promise<number> {
+  const shares = grid.axes.map(({ weights }, k) => {
     const length = weights.reduce((sum, weight) => sum + weight);
-    const relative = weights.map((weight) => weight / length);
-    shares.push(along(k, relative));
+    return along(
+      k,
+      weights.map((weight) => weight / length),
+    );
+  });
+  const { inverse } = await grid.compute({ sums: { inverse: abs2(mul(density, ...shares)) } });
+  return inverse ** (-1 / grid.axes.filter(({ discrete }) => !discrete).length);
+}
+
+async function narrowAxes(state: Condensate): Promise<number> {
+  let narrow = 0;
+  for (const [k, { weights, nodes, discrete }] of state.grid.axes.entries()) {
+    const length = weights.reduce((sum, weight) => sum + weight);
     const angles = nodes.map((x) => (2 * Math.PI * x) / length);
-    const means = [Math.cos, Math.sin].map((wave) => state.mean(mul(abs2(u), along(k, angles.map(wave)))));
+    const means = [Math.cos, Math.sin].map((wave) => state.mean(mul(abs2(state.u), along(k, angles.map(wave)))));
     if (!discrete && Math.hypot(...(await Promise.all(means))) > NARROW) narrow++;
   }
-  // One over the sum of the squared probabilities of the nodes counts the nodes that hold the state.
-  const { inverse } = await grid.compute({ sums: { inverse: abs2(mul(abs2(u), ...shares)) } });
-  if (
-    inverse ** (-1 / grid.axes.filter(({ discrete }) => !discrete).length) >= FEWEST_NODES &&
-    !(state.g < 0 && state.repulsion.isContact && surplus < 0 && narrow >= 2)
-  )
-    return undefined;
-  return (
-    "The attractive gas collapsed to the spacing of the nodes: it has no bound state at this interaction, or one that " +
-    "is narrower than the grid can hold. Weaken the attraction, or refine the grid."
-  );
+  return narrow;
 }

@@ -1,7 +1,6 @@
 import {
   type Axis,
   add,
-  type DenseMatrix,
   type Field,
   forEachEntry,
   type Grid,
@@ -14,7 +13,8 @@ import {
   sparseMatrix,
   variable,
 } from "@sem/core";
-import { gaussianMatrix, inverseDistance } from "./gaussians.js";
+import { componentAxis, componentMatrix } from "./components.js";
+import { inverseDistance, narrowConvolution, wideMatrix } from "./gaussians.js";
 import { truncatedKernel } from "./truncated-kernel.js";
 
 /** The interaction g·(1 − 3cos²θ)/r³ of aligned dipoles. */
@@ -43,23 +43,41 @@ function dipoleDirection(spatial: number, { strength, direction = [0, 0, 1], cut
 export function dipolarArrays(spatial: number, options: DipolarOptions): number {
   dipoleDirection(spatial, options);
   // With a cutoff each axis is padded to at most twice its length, in complex fields.
-  return options.cutoff === undefined ? 3 : 2 * (1 + 2 + 4 + 8);
+  return options.cutoff === undefined ? 1 : 2 * (1 + 2 + 4 + 8);
 }
 
-/** ρ ↦ g∫ (1 − 3cos²θ)/|r − r′|³ ρ(r′) dr′, as the `nonlocal` term of a gas. Each component feels its own density. */
+/** ρ ↦ g∫ (1 − 3cos²θ)/|r − r′|³ ρ(r′) dr′, as the `nonlocal` term of a gas. All components carry the same dipole. */
 export function dipolar(grid: Grid, options: DipolarOptions): Operator & Owned {
   const axes = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
   const direction = dipoleDirection(axes.length, options);
   const { strength, cutoff } = options;
   const diameter = Math.hypot(...axes.map((k) => grid.axes[k].weights.reduce((sum, weight) => sum + weight)));
-  return cutoff !== undefined && cutoff < diameter
-    ? truncatedKernel(grid, axes, direction, strength, cutoff)
-    : new FreeDipoles(grid, axes, direction, strength, diameter);
+  const kernel =
+    cutoff !== undefined && cutoff < diameter
+      ? truncatedKernel(grid, axes, direction, strength, cutoff)
+      : new FreeDipoles(grid, axes, direction, strength, diameter);
+  if (axes.length === grid.axes.length) return kernel;
+  const ones = Array(grid.shape[componentAxis(grid, "dipolar")]).fill(1);
+  const total = componentMatrix(
+    grid,
+    ones.map(() => ones),
+  );
+  return {
+    grid,
+    apply(input, output) {
+      kernel.apply(input, output);
+      total.apply(output, output);
+    },
+    dispose() {
+      for (const part of [kernel, total]) part.dispose();
+    },
+  };
 }
 
 /**
- * The kernel is −∂ₙ²(1/r) − (4π/3)δ, and 1/r is a sum of Gaussians, each a product of three 1D kernels. So the operator
- * is ∂ₙᵀ(Σ weight·Gaussian)∂ₙ − 4π/3, which is self-adjoint as it stands. It holds three real fields.
+ * The kernel is −∂ₙ²(1/r) − (4π/3)δ, and 1/r is a sum of Gaussians, each a product of three 1D kernels. A wide one is
+ * differentiated exactly, since its potential reaches the walls. For the narrow ones the operator is ∂ₙᵀ(Σ weight·Gaussian)∂ₙ.
+ * Both parts are self-adjoint as they stand. It holds one real field.
  */
 class FreeDipoles extends Resource implements Operator {
   readonly grid: Grid;
@@ -69,37 +87,40 @@ class FreeDipoles extends Resource implements Operator {
     super();
     const { backend } = grid;
     this.grid = grid;
-    const finest = Math.min(...axes.map((k) => grid.axes[k].weights.reduce((sum, w) => sum + w) / grid.shape[k]));
-    const { terms, local } = inverseDistance(diameter, finest, grid.precision === "f64" ? 1e-10 : 1e-6);
-    const [slope, term, sum] = [0, 1, 2].map(() => this.own(grid.field()));
-    const gaussians = terms.map(({ exponent, weight }) => {
-      const known = new Map<string, DenseMatrix>();
-      const forward = grid.axes.map((axis, k) => {
-        if (!axes.includes(k)) return undefined;
-        const key = `${axis.nodes}`;
-        return known.get(key) ?? known.set(key, gaussianMatrix(axis, exponent)).get(key);
-      });
-      return { weight, transform: this.own(backend.transform(grid, { forward })) };
-    });
+    const spatial = axes.map((k) => grid.axes[k]);
+    const gaussians = inverseDistance(spatial, diameter, grid.precision === "f64" ? 1e-10 : 1e-6);
     const along = axes.flatMap((axis, j) => (direction[j] === 0 ? [] : { axis, factor: direction[j] }));
+    const pairs = along.flatMap((own, j) => along.slice(j).map((other) => [own, other]));
+    const wide = gaussians.wide.flatMap(({ exponent, weight }) =>
+      pairs.map(([a, b]) => {
+        const orders = grid.axes.map((_, k) => Number(k === a.axis) + Number(k === b.axis));
+        const forward = grid.axes.map((axis, k) =>
+          axes.includes(k) ? wideMatrix(axis, exponent, orders[k]) : undefined,
+        );
+        const factor = (-strength * weight * a.factor * b.factor * (a === b ? 1 : 2)) / exponent;
+        return { factor, transform: this.own(backend.transform(grid, { forward })) };
+      }),
+    );
+    const narrow = this.own(narrowConvolution(grid, gaussians, diameter));
     const [first, second] = [false, true].map((adjoint) =>
       along.map(({ axis, factor }, j) => {
-        const matrix = scaledDerivative(grid.axes[axis], adjoint ? strength * factor : factor, adjoint);
+        const matrix = scaledDerivative(grid.axes[axis], diameter * factor * (adjoint ? strength : 1), adjoint);
         return this.own(backend.product(grid, { axis, matrix, accumulate: adjoint || j > 0 }));
       }),
     );
-    const [a, x, target] = ["a", "x", "target"].map(variable);
-    const set = this.own(grid.kernel({ assign: [[target, mul(a, x)]] }));
-    const gather = this.own(grid.kernel({ assign: [[sum, add(sum, mul(a, term))]] }));
+    const work = this.own(grid.field());
+    const [from, to] = [variable("input"), variable("output")];
+    const contact = this.own(grid.kernel({ assign: [[to, mul((-4 * Math.PI * strength) / 3, from)]] }));
+    const gather = this.own(grid.kernel({ assign: [[to, add(to, mul(variable("factor"), work))]] }));
     this.apply = (input, output) => {
-      for (const product of first) product.apply(input, slope);
-      set.run({ target: sum, a: local, x: slope });
-      for (const { weight, transform } of gaussians) {
-        transform.apply(slope, term);
-        gather.run({ a: weight });
+      contact.run({ input, output });
+      for (const product of first) product.apply(input, work);
+      narrow.apply(work, work);
+      for (const product of second) product.apply(work, output);
+      for (const { factor, transform } of wide) {
+        transform.apply(input, work);
+        gather.run({ output, factor });
       }
-      set.run({ target: output, a: (-4 * Math.PI * strength) / 3, x: input });
-      for (const product of second) product.apply(sum, output);
     };
   }
 }

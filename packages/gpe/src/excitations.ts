@@ -9,7 +9,6 @@ import {
   Monitor,
   mul,
   type Owned,
-  requireInteger,
   type SolverOptions,
   scoped,
   sub,
@@ -43,10 +42,19 @@ export interface Excitations extends Convergence, Owned, Disposable {
 const DEFAULT_MAX_ITERATIONS = 300;
 /** The basis holds this many vectors for each mode before it is cut back. */
 const ROOM = 8;
+/** Modes beyond those that are wanted speed up the last of them. */
+const SPARE = 2;
 
-/** The complex fields that {@link excitations} holds at most. */
-export function excitationFields(count: number): number {
-  return (3 * ROOM + 4) * (count + 2) + 8;
+/** Checks the count for a grid of so many unknowns, and gives the real full-size arrays that {@link excitations} holds at most. */
+export function excitationArrays(count: number, unknowns: number): number {
+  const most = Math.floor(unknowns / ROOM) - SPARE;
+  if (!(Number.isInteger(count) && count >= 1 && count <= most)) {
+    throw new InputError(
+      "excitations",
+      `is ${count}; this grid allows a whole number from 1 to ${most}. Ask for fewer, or refine it.`,
+    );
+  }
+  return 2 * ((3 * ROOM + 4) * (count + SPARE) + 8);
 }
 
 /**
@@ -65,15 +73,14 @@ export function excitations(
       maxIterations = DEFAULT_MAX_ITERATIONS,
       tolerance = grid.precision === "f64" ? 1e-6 : 1e-3,
     } = options;
-    requireInteger("count", count, 1, Math.floor(grid.size / ROOM) - 2);
     const monitor = new Monitor("excitations", options);
-    grid.backend.requireMemory(grid, 2 * excitationFields(count), "Finding the excitations");
+    grid.backend.requireMemory(grid, excitationArrays(count, grid.size), "Finding the excitations");
     const psi = scope.own(grid.field({ complex: true }));
     grid.assign(psi, mul(groundState, (await grid.norm(1)) / (await grid.norm(groundState))));
     const state = scope.own(new Condensate(H, options, psi));
     const status = await state.measure();
     const space = scope.own(new ModeSpace(state, status.levels));
-    const [solvesBefore, wanted, random] = [separable.solves, count + 2, fractions(0)];
+    const [solvesBefore, wanted, random] = [separable.solves, count + SPARE, fractions(0)];
     const shift = preconditionerShift(state, 2 * status.repulsion);
     const work = state.field();
     for (let k = 0; k < 2 * wanted; k++) {
@@ -87,13 +94,23 @@ export function excitations(
       separable.solve(work, work, { shift, scale: state.unit });
       await space.add(work);
     }
+    const outcome = (
+      frequencies: number[],
+      modes: Excitations["modes"],
+      ending: Pick<Convergence, "iterations" | "residual" | "reason">,
+    ): Excitations => {
+      const dispose = (): void => {
+        for (const field of modes.flatMap(({ u, v }) => [u, v])) field.dispose();
+      };
+      const work = { tolerance, solves: separable.solves - solvesBefore, history: monitor.history };
+      return { converged: !ending.reason, ...ending, ...work, frequencies, modes, dispose, [Symbol.dispose]: dispose };
+    };
     for (let iterations = 0; ; iterations++) {
       const found = space.modes(wanted);
-      if (!found)
-        throw new InputError(
-          "excitations",
-          "are not defined: this state is no minimum of the energy. Try another start.",
-        );
+      if (!found) {
+        const reason = "The excitations are not defined: this state is no minimum of the energy. Try another start.";
+        return outcome([], [], { iterations, residual: Infinity, reason });
+      }
       const residuals: number[] = [];
       const fresh: Field[] = [];
       await scoped(async (inner) => {
@@ -133,28 +150,11 @@ export function excitations(
         for (const field of [u, v]) grid.assign(field, mul(factor, field));
         modes.push({ u, v });
       }
-      const fields = modes.flatMap(({ u, v }) => [u, v]);
-      const dispose = (): void => {
-        for (const field of fields) field.dispose();
-      };
-      const reason = `After ${iterations} iterations the excitations' residual is ${residual.toExponential(1)}. Tighten the ground state's tolerance, or raise maxIterations.`;
-      return {
-        ...{
-          converged: residual <= tolerance,
-          ...(!(residual <= tolerance) && { reason }),
-          iterations,
-          residual,
-          tolerance,
-        },
-        ...{
-          solves: separable.solves - solvesBefore,
-          history: monitor.history,
-          modes,
-          dispose,
-          [Symbol.dispose]: dispose,
-        },
-        frequencies: found.slice(0, count).map(({ frequency }) => frequency * state.unit),
-      };
+      const reason =
+        `After ${iterations} iterations the residual of the excitations is ${residual.toExponential(1)}. Tighten the ` +
+        "tolerance of the ground state, or raise maxIterations.";
+      const frequencies = found.slice(0, count).map(({ frequency }) => frequency * state.unit);
+      return outcome(frequencies, modes, { iterations, residual, ...(!(residual <= tolerance) && { reason }) });
     }
   });
 }

@@ -1,4 +1,15 @@
-import { type Axis, type DenseMatrix, forEachEntry } from "@sem/core";
+import {
+  type Axis,
+  add,
+  call,
+  type DenseMatrix,
+  type Expression,
+  forEachEntry,
+  type Grid,
+  mul,
+  type Transform,
+} from "@sem/core";
+import { symmetricEigen } from "@sem/direct";
 
 /** weight·exp(−(exponent·r)²). */
 export interface Gaussian {
@@ -6,57 +17,81 @@ export interface Gaussian {
   readonly weight: number;
 }
 
-/**
- * 1/r = (2/√π)∫ exp(−t²r²) dt by the trapezoidal rule in s, with t = sinh(s)/diameter. Gaussians far narrower than the
- * spacing of the nodes act as `local` times δ.
- */
-export function inverseDistance(
-  diameter: number,
-  spacing: number,
-  accuracy: number,
-): { terms: Gaussian[]; local: number } {
+/** 1/r as Gaussians, up to a distance. */
+export interface GaussianSum {
+  /** Those that the quadrature of the axes resolves. */
+  readonly wide: readonly Gaussian[];
+  readonly narrow: readonly Gaussian[];
+  /** Those far narrower than the spacing of the nodes act as this times δ. */
+  readonly local: number;
+}
+
+/** A Gaussian is wide if its exponent times the widest gap between nodes is below this. */
+const WIDE = 0.45;
+
+/** The largest distance between neighbouring nodes. */
+export function widestGap({ nodes }: Axis): number {
+  return nodes.reduce((most, x, i) => Math.max(most, x - (nodes[i - 1] ?? x)), 0);
+}
+
+/** 1/r = (2/√π)∫ exp(−t²r²) dt by the trapezoidal rule in s, with t = sinh(s)/diameter. */
+export function inverseDistance(axes: readonly Axis[], diameter: number, accuracy: number): GaussianSum {
   const step = Math.PI ** 2 / 2 / Math.log(1 / accuracy);
+  const gap = Math.max(...axes.map(widestGap));
+  const spacing = Math.min(...axes.map(({ weights }) => weights.reduce((sum, w) => sum + w) / weights.length));
   // Taking the rest for δ errs by the fourth power of its width.
   const narrowest = accuracy ** -0.25 / (4 * spacing);
-  const terms: Gaussian[] = [];
+  const [wide, narrow]: Gaussian[][] = [[], []];
   let local = 0;
   for (let s = step / 2; Math.sinh(s) < 1e6 * narrowest * diameter; s += step) {
     const [exponent, weight] = [Math.sinh(s) / diameter, (2 * step * Math.cosh(s)) / Math.sqrt(Math.PI) / diameter];
-    if (exponent < narrowest) terms.push({ exponent, weight });
+    if (exponent < narrowest) (exponent * gap < WIDE ? wide : narrow).push({ exponent, weight });
     else local += (weight * Math.PI ** 1.5) / exponent ** 3;
   }
-  return { terms, local };
+  return { wide, narrow, local };
 }
 
-/** Beyond this many widths a Gaussian is below rounding. */
-const REACH = 6;
+/** The convolution over y = exponent·x with a wide exp(−y²), or with its derivative of the given order. */
+export function wideMatrix({ size, nodes, weights }: Axis, exponent: number, order: number): DenseMatrix {
+  return square(size, (i, j) => {
+    const y = exponent * (nodes[i] - nodes[j]);
+    return exponent * weights[j] * [1, -2 * y, 4 * y * y - 2][order] * Math.exp(-y * y);
+  });
+}
 
 /**
- * The convolution of the axis's interpolant with exp(−(exponent·x)²), made self-adjoint. A wide Gaussian takes the axis's
- * own quadrature. A narrow one takes the trapezoidal rule about each node, on values that are interpolated.
+ * The convolution with all the narrow Gaussians, over `unit` squared. Each is a heat kernel, exp(Δ/4t²), so together they
+ * are one function of the Laplacian. The ends of the box are beyond their reach from a cloud that is clear of them.
  */
-export function gaussianMatrix(axis: Axis, exponent: number): DenseMatrix {
-  const { size: n, nodes, weights, range } = axis;
-  const values = new Float64Array(n * n);
-  const gap = nodes.reduce((most, x, i) => Math.max(most, x - (nodes[i - 1] ?? x)), 0);
-  const step = Math.min(0.5 / exponent, gap / 2);
-  const offsets = new Float64Array(2 * Math.ceil(REACH / exponent / step) + 1).map(
-    (_, k, all) => (k - (all.length >> 1)) * step,
-  );
-  nodes.forEach((x, i) => {
-    if (exponent * gap < 0.3) {
-      for (let j = 0; j < n; j++) values[i * n + j] = weights[j] * Math.exp(-((exponent * (x - nodes[j])) ** 2));
-      return;
-    }
-    const inside = offsets.filter((offset) => x + offset >= range[0] && x + offset <= range[1]);
-    const factors = inside.map((offset) => step * Math.exp(-((exponent * offset) ** 2)));
-    forEachEntry(axis.interpolation(inside.map((offset) => x + offset)), (row, j, value) => {
-      values[i * n + j] += factors[row] * value;
+export function narrowConvolution(grid: Grid, { narrow, local }: GaussianSum, unit: number): Transform {
+  const bases = grid.axes.map((axis) => {
+    const { size, weights } = axis;
+    const roots = weights.map(Math.sqrt);
+    const laplacian = square(size, () => 0);
+    forEachEntry(axis.stiffness(), (i, j, value) => {
+      laplacian.values[i * size + j] += (value * unit * unit) / roots[i] / roots[j];
     });
+    const { values, vectors } = symmetricEigen(laplacian);
+    const relative = roots.map((root) => root / roots[size >> 1]);
+    const forward = square(size, (mode, j) => vectors[mode * size + j] * relative[j]);
+    return { values, forward, backward: square(size, (j, mode) => vectors[mode * size + j] / relative[j]) };
   });
-  const symmetric = values.map((value, k) => {
-    const [i, j] = [Math.floor(k / n), k % n];
-    return (value + (values[j * n + i] * weights[j]) / weights[i]) / 2;
+  const factor = (lambda: Expression): Expression =>
+    add(
+      local / unit ** 2,
+      ...narrow.map(({ exponent, weight }) => {
+        const t = exponent * unit;
+        return mul((weight * unit * Math.PI ** 1.5) / t ** 3, call("exp", mul(-1 / (4 * t * t), lambda)));
+      }),
+    );
+  return grid.backend.transform(grid, {
+    forward: bases.map(({ forward }) => forward),
+    multiplier: { spectrum: bases.map(({ values }) => values), factor },
+    backward: bases.map(({ backward }) => backward),
   });
-  return { rows: n, columns: n, values: symmetric };
+}
+
+function square(size: number, entry: (row: number, column: number) => number): DenseMatrix {
+  const values = new Float64Array(size * size).map((_, k) => entry(Math.floor(k / size), k % size));
+  return { rows: size, columns: size, values };
 }

@@ -23,7 +23,7 @@ import { Condensate } from "./condensate.js";
 import { DEFAULT_TOLERANCE, descend, explain } from "./descent.js";
 import type { FlowOptions } from "./method.js";
 import type { GasTerms } from "./repulsion.js";
-import { bestOfStarts, prepareMethod } from "./search.js";
+import { bestOfStarts, leaveSaddle, prepareMethod } from "./search.js";
 import { type Start, seedWells, setStart } from "./starts.js";
 
 /** Options of {@link groundState}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
@@ -32,7 +32,7 @@ export interface GroundStateOptions extends SolverOptions, GasTerms {
   readonly method?: "riemannian-cg" | "h1-flow" | "au-flow";
   /** Where to start, in any normalization. By default it is chosen. */
   readonly initial?: Start;
-  /** How many spoilt copies of the start to try where minima can be local. The default is 6, and none with `initial`. */
+  /** How many spoilt copies of the start to try. The default is 6 for a gas with a coupling or components and no `initial`, and otherwise 0. */
   readonly starts?: number;
   /** Chooses how they are spoilt (0). */
   readonly seed?: number;
@@ -44,7 +44,7 @@ export interface GroundStateOptions extends SolverOptions, GasTerms {
 
 /** A state of least energy at unit norm. `dispose` frees it. */
 export interface GroundState extends Convergence, Owned, Disposable {
-  /** ψ, of unit norm. It is real and positive unless H is complex. */
+  /** ψ, of unit norm. It is real and positive unless H has a coupling. */
   readonly state: Field;
   /** ∫ κ|∇ψ|² + V|ψ|² + (β/2)|ψ|⁴. */
   readonly energy: number;
@@ -76,9 +76,11 @@ const METHODS = {
 
 /** Checks the options, and gives the full-size fields that {@link groundState} needs at its peak, beside those of H. */
 export function groundStateArrays(
-  options: Pick<GroundStateOptions, "interaction" | "method" | "initial" | "flow"> & {
+  options: Pick<GroundStateOptions, "interaction" | "method" | "initial" | "flow" | "starts"> & {
     /** Whether there are other terms than β|ψ|², or components (false). */
     readonly general?: boolean;
+    /** Whether the state is complex: H is, or it couples the components of a gas (false). */
+    readonly complex?: boolean;
     /** Whether the separable part is all of H. */
     readonly separable: boolean;
   },
@@ -98,12 +100,17 @@ export function groundStateArrays(
   if (options.general && method !== "riemannian-cg") {
     throw new InputError("method", `is ${method}, which takes one component and β|ψ|² alone; use riemannian-cg.`);
   }
-  if (options.general) return METHODS[method].arrays + 5;
   if (method === "au-flow" && interaction < 0) {
     throw new InputError("method", "is au-flow, whose metric needs an interaction of 0 or more; use riemannian-cg.");
   }
-  const linear = initial === "linear" || (initial === undefined && interaction === 0);
-  return Math.max(METHODS[method].arrays, linear ? 2 + lowestStatesArrays({ separable: options.separable }) : 0);
+  const { general = false, complex = false, starts = general || complex ? DEFAULT_STARTS : 0 } = options;
+  const linear = initial === "linear" || (initial === undefined && interaction === 0 && !general);
+  // Trying starts keeps the first and the best, testing a minimum keeps it, and a coupling takes a field of its own.
+  const kept = starts > 0 ? 2 : Number(general || complex || interaction < 0);
+  const search = METHODS[method].arrays + kept + Number(complex);
+  const fields = Math.max(search, linear ? 2 + lowestStatesArrays({ separable: options.separable }) : 0);
+  // A nonlocal term has a density, a potential and a response, which are real.
+  return fields * (complex ? 2 : 1) + (general ? 3 : 0);
 }
 
 /** The state of unit norm with the least Gross–Pitaevskii energy, ⟨ψ, Hψ⟩ + (β/2)∫|ψ|⁴. */
@@ -116,30 +123,28 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   const { norms, seed = 0, rotation = 0 } = options;
   const mixed = grid.axes.some(({ discrete }) => discrete);
   const general = mixed || options.nonlinearity !== undefined || options.nonlocal !== undefined;
-  const nonlinear = general || interaction !== 0;
-  const {
-    starts = nonlinear && initial === undefined && (H.coupling || mixed || options.nonlocal) ? DEFAULT_STARTS : 0,
-  } = options;
+  const nonlinear =
+    interaction !== 0 || [options.nonlinearity, options.nonlocal, norms].some((own) => own !== undefined);
+  // The phases between coupled components are free, and a real state could not turn one.
+  const complex = Boolean(H.complex || (H.coupling && nonlinear));
+  const { starts = nonlinear && initial === undefined && (H.coupling || mixed) ? DEFAULT_STARTS : 0 } = options;
   requireInteger("starts", starts, 0);
   requireInteger("seed", seed, 0);
-  checkDensityTerms({ nonlinearity: options.nonlinearity }, []);
+  checkDensityTerms(options, [], H.separable);
   if (
     norms &&
     (norms.length !== grid.shape[componentAxis(grid, "norms")] || !norms.every((norm) => norm > 0 && norm < Infinity))
   ) {
     throw new InputError("norms", "does not fit the components; give one number above 0 for each.");
   }
-  const arrays = groundStateArrays({ ...options, general, separable: H.remainder === undefined && !H.coupling });
+  const separable = H.remainder === undefined && !H.coupling;
+  const arrays = groundStateArrays({ ...options, general, separable, starts, complex });
   const monitor = new Monitor(name, options);
-  grid.backend.requireMemory(
-    grid,
-    (arrays + (H.coupling || grid.single ? 1 : 0)) * (H.complex ? 2 : 1),
-    "Finding the ground state",
-  );
+  grid.backend.requireMemory(grid, arrays + (grid.single ? 1 : 0), "Finding the ground state");
 
   return scoped(async (scope) => {
     const solvesBefore = H.separable.solves;
-    const psi = scope.keep(grid.field({ complex: H.complex }));
+    const psi = scope.keep(grid.field({ complex }));
     const state = scope.own(new Condensate(H, options, psi));
     if (general || !(await startRoughly(state, options))) await setStart(state, initial, signal);
     let start = await state.measure();
@@ -154,14 +159,19 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
     start = tried?.best ?? start;
     const solves = (): number => H.separable.solves - solvesBefore + method.solves;
     const course: GroundState["course"][number][] = [];
-    const end = await descend(state, method, start, {
+    let end = await descend(state, method, start, {
       tolerance,
       maxIterations,
       monitor,
       onStep: ({ energy }) => course.push({ energy: state.absolute(energy), solves: solves() }),
     });
+    const convex = interaction >= 0 && !general && !H.coupling;
+    if (!convex && !tried && !end.failure) {
+      const again = { tolerance, maxIterations, monitor: new Monitor("testing the minimum", options), onStep() {} };
+      end = await leaveSaddle(state, method, end, again, scope);
+    }
     const potential = await state.mean(mul(state.potential, abs2(psi)));
-    const collapse = await collapseReason(state, end.repulsion, end.energy - potential);
+    const collapse = await collapseReason(state, end.energy - potential);
     const reason = collapse ?? (end.failure && explain(end, grid.precision, flow.step));
     H.coupling?.apply(psi, state.r);
     const coupling = H.coupling ? await state.mean(inner(psi, mul(state.r, 1 / state.unit))) : 0;

@@ -1,18 +1,20 @@
-import type { Scope } from "@sem/core";
+import { PRECISIONS, type Scope } from "@sem/core";
 import { separable } from "@sem/direct";
 import type { Condensate, Measurement } from "./condensate.js";
-import { descend, type Limits } from "./descent.js";
+import { type Descent, descend, type Limits } from "./descent.js";
 import { auFlow, h1Flow } from "./flows.js";
 import type { FlowOptions, Method } from "./method.js";
 import { newtonCg } from "./newton-cg.js";
 import { RiemannianCg } from "./riemannian-cg.js";
-import { breakSymmetry, fractions } from "./trials.js";
+import { fractions, scatterVortices, tilt } from "./trials.js";
 
 /** The name of a method. */
 export type MethodName = "riemannian-cg" | "h1-flow" | "au-flow";
 
 /** The starts are compared at this residual, or after this many iterations. */
 const TRIAL = { tolerance: 3e-5, iterations: 1000 } as const;
+/** The tilt that tests a minimum. */
+const NUDGE = 0.03;
 
 /** `plain` is whether the contact interaction is the only term, and there is one norm. */
 export async function prepareMethod(
@@ -48,7 +50,8 @@ export async function bestOfStarts(
   grid.assign(origin, u);
   for (let k = 0; k < starts; k++) {
     grid.assign(u, origin);
-    await breakSymmetry(state, rotation, starts > 1 ? k / (starts - 1) : 0.5, random);
+    await scatterVortices(state, rotation, starts > 1 ? k / (starts - 1) : 0.5, random);
+    tilt(state, 1, random);
     const { energy } = await descend(state, method, await state.measure(), {
       tolerance,
       maxIterations,
@@ -61,4 +64,28 @@ export async function bestOfStarts(
   grid.assign(u, best);
   for (const field of [origin, best]) field.dispose();
   return { energies: energies.map((energy) => state.absolute(energy)), best: await state.measure() };
+}
+
+/**
+ * A symmetric start stays symmetric, so where the energy is not convex a descent can end on a saddle. This nudges the
+ * state and descends again. It keeps the new state only if that is lower.
+ */
+export async function leaveSaddle(
+  state: Condensate,
+  method: Method,
+  end: Descent,
+  limits: Limits,
+  scope: Scope,
+): Promise<Descent> {
+  const { grid, u } = state;
+  const before = scope.own(grid.field({ complex: u.complex }));
+  grid.assign(before, u);
+  tilt(state, NUDGE, fractions(0));
+  const again = await descend(state, method, await state.measure(), limits);
+  const noise = 1024 * PRECISIONS[grid.precision].epsilon + end.tolerance ** 2;
+  if (again.energy < end.energy - noise * (Math.abs(end.energy) + Math.abs(end.repulsion))) {
+    return { ...again, iterations: end.iterations + again.iterations };
+  }
+  grid.assign(u, before);
+  return end;
 }

@@ -16,7 +16,10 @@ export async function setStart(state: Condensate, start: Start | undefined, sign
   const mixed = grid.axes.some(({ discrete }) => discrete);
   if (start === "constant") grid.assign(u, 1);
   else if (start === "thomas-fermi") grid.assign(u, await thomasFermi(state));
-  else if (start === "linear" || (start === undefined && g === 0 && state.repulsion.isContact && !mixed)) {
+  else if (
+    start === "linear" ||
+    (start === undefined && g === 0 && state.repulsion.isContact && state.groups.length === 1)
+  ) {
     const found = await lowestStates(H, { tolerance: start ? LINEAR_TOLERANCE : undefined, signal });
     grid.assign(u, mul(Math.sqrt(volume), found.states[0]));
     found.dispose();
@@ -32,7 +35,7 @@ export async function setStart(state: Condensate, start: Start | undefined, sign
   } else await sampleStart(state, start);
 }
 
-function sampleStart({ grid, u, volume }: Condensate, start: string | NodalValues): Promise<void> {
+function sampleStart({ grid, u, H, volume }: Condensate, start: string | NodalValues): Promise<void> {
   return scoped(async (scope) => {
     const values = typeof start === "string" ? parseFormula(start, { coordinates: grid.names, key: "initial" }) : start;
     const field = scope.own(await grid.sample(values, { key: "initial" }));
@@ -41,7 +44,7 @@ function sampleStart({ grid, u, volume }: Condensate, start: string | NodalValue
       throw new InputError("initial", `has the norm ${norm}; give a state that lies in the box, or leave it out.`);
     }
     const scaled = mul(field, Math.sqrt(volume) / norm);
-    grid.assign(u, u.complex ? scaled : call("abs", scaled));
+    grid.assign(u, u.complex || H.coupling ? scaled : call("abs", scaled));
   });
 }
 

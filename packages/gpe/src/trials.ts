@@ -11,45 +11,36 @@ export function fractions(seed: number): () => number {
   return () => (++k * (k * (Math.SQRT2 - 1) + Math.PI)) % 1;
 }
 
-/**
- * Spoils the symmetries of a start. Each component gets a random tilt, and a random phase if the state is complex. In a
- * rotating frame `share` of Feynman's number of vortices, Ω·R²/2κ, are scattered over the cloud.
- */
-export async function breakSymmetry(
-  state: Condensate,
+/** Spoils the symmetries of a state. Each component gets a random tilt of about `size`, and a phase if it is complex. */
+export function tilt({ grid, u }: Condensate, size: number, random: () => number): void {
+  const discrete = grid.axes.findIndex((axis) => axis.discrete);
+  // Never near 0, which would leave a symmetry whole.
+  const draw = (): number => size * Math.sign(random() - 0.5) * (0.3 + 0.7 * random());
+  const byComponent = (): Expression =>
+    discrete < 0 ? draw() : along(discrete, new Float64Array(grid.shape[discrete]).map(draw));
+  const slopes = grid.axes.flatMap(({ nodes }, k) => {
+    const [first, span] = [nodes[0], nodes[nodes.length - 1] - nodes[0] || 1];
+    const offset = 0.05 + 0.1 * random();
+    const wave = nodes.map((x) => Math.sin(2 * Math.PI * ((x - first) / span + offset)));
+    return k === discrete ? [] : mul(byComponent(), along(k, wave));
+  });
+  const slope = add(...slopes);
+  const exponent = u.complex ? call("complex", slope, add(mul(Math.PI, byComponent()), mul(0.1, slope))) : slope;
+  grid.assign(u, mul(u, call("exp", exponent)));
+}
+
+/** Scatters `share` of Feynman's number of vortices, Ω·R²/2κ, over the cloud. */
+export async function scatterVortices(
+  { grid, u, H }: Condensate,
   rotation: number,
   share: number,
   random: () => number,
 ): Promise<void> {
-  const { grid, u, H } = state;
-  const discrete = grid.axes.findIndex((axis) => axis.discrete);
-  const byComponent = (): Expression =>
-    discrete < 0
-      ? 2 * random() - 1
-      : along(
-          discrete,
-          new Float64Array(grid.shape[discrete]).map(() => 2 * random() - 1),
-        );
-  const tilts = grid.axes.flatMap(({ nodes, discrete: skip }, k) => {
-    const [first, span] = [nodes[0], nodes[nodes.length - 1] - nodes[0] || 1];
-    const offset = random();
-    return skip
-      ? []
-      : mul(
-          byComponent(),
-          along(
-            k,
-            nodes.map((x) => Math.sin(2 * Math.PI * ((x - first) / span + offset))),
-          ),
-        );
-  });
-  const phase = u.complex ? add(mul(Math.PI, byComponent()), mul(0.1, add(...tilts))) : 0;
   const cloud = rotation === 0 ? undefined : await cloudOf(grid, u);
-  grid.assign(u, mul(u, call("exp", u.complex ? call("complex", add(...tilts), phase) : add(...tilts))));
   if (!cloud) return;
   // A Thomas–Fermi disc has R² = 3⟨r²⟩.
   const radius = Math.sqrt(3 * cloud.square);
-  const kinetic = H.separable.kinetic[discrete === 0 ? 1 : 0];
+  const kinetic = H.separable.kinetic[grid.axes[0].discrete ? 1 : 0];
   const count = Math.min(Math.round((share * Math.abs(rotation) * radius ** 2) / (2 * kinetic)), MOST_VORTICES);
   for (let k = 0; k < count; k++) {
     // A sunflower's spiral spreads them evenly.

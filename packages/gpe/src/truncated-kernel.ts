@@ -14,6 +14,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
+import { widestGap } from "./gaussians.js";
 
 /**
  * The dipolar kernel that ends at a cutoff R, which no sum of Gaussians can follow. Its Fourier transform is known:
@@ -41,7 +42,7 @@ export function truncatedKernel(
     const stages = axes.map((axis) => {
       const { size, nodes, weights } = grid.axes[axis];
       const period = weights.reduce((sum, weight) => sum + weight) + cutoff;
-      const gap = nodes.reduce((most, x, i) => Math.max(most, x - (nodes[i - 1] ?? x)), 0);
+      const gap = widestGap(grid.axes[axis]);
       // The axis's quadrature holds for waves of two nodes or more.
       const half = Math.ceil(period / gap / 2) - 1;
       const waves = new Float64Array(2 * half + 1).map((_, m) => (2 * Math.PI * (m - half)) / period);

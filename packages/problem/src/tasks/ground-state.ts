@@ -1,20 +1,28 @@
-import { InputError } from "@sem/core";
-import { type FlowOptions, groundState, groundStateArrays, type Start } from "@sem/gpe";
+import { InputError, requireInteger } from "@sem/core";
+import { excitationArrays, type FlowOptions, findVortices, groundState, groundStateArrays, type Start } from "@sem/gpe";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
-import { didYouMean, FORMULA, optional, REAL, section, type Written, word } from "../file/schema.js";
+import { componentNorms, localMinimumWarning, withExcitations } from "../condensate.js";
+import { didYouMean, FORMULA, optional, REAL, section, WHOLE, type Written, word } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
 import { OBSERVABLE_KEYS, planObservables } from "../observables.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
+import type { Result } from "../result.js";
+import { COUPLING_KEYS, planCouplings } from "../terms/coupling.js";
+import { GAS_KEYS, isLinear, planGas } from "../terms/gas.js";
+import { buildTerms, termArrays } from "../terms/term.js";
 import type { Task } from "./task.js";
 
 const STARTS: readonly string[] = ["constant", "linear", "thomas-fermi"];
 
 const KEYS = {
   ...OPERATOR_KEYS,
-  interaction: optional(REAL, "The factor β of the term β|ψ|². The default is 0."),
+  ...COUPLING_KEYS,
+  ...GAS_KEYS,
   method: optional(word(["riemannian-cg", "h1-flow", "au-flow"]), "The algorithm. The default is riemannian-cg."),
   initial: optional(FORMULA, `Where to start: ${STARTS.join(", ")} or a formula. By default it is chosen.`),
+  starts: optional(WHOLE, "How many spoilt copies of the start to try. The default is 6 with rotation or components."),
+  seed: optional(WHOLE, "Chooses how the starts are spoilt. The default is 0."),
   flow: optional(
     section(
       {
@@ -24,6 +32,10 @@ const KEYS = {
       "the flow's numbers, such as { step: 0.1, shift: 20 }",
     ),
     "The parameters of h1-flow or au-flow.",
+  ),
+  excitations: optional(
+    WHOLE,
+    "How many Bogoliubov–de Gennes frequencies to report, without the zero modes of the phases.",
   ),
   ...OBSERVABLE_KEYS,
   ...COARSE_KEYS,
@@ -35,38 +47,72 @@ export const groundStateTask: Task<typeof KEYS> = {
   keys: KEYS,
   plan(file, setting) {
     const { formulas } = setting;
-    const operator = planOperator(file, setting);
+    const couplings = planCouplings(file, setting);
+    const operator = planOperator(file, setting, couplings.terms);
+    const gas = planGas(file, setting);
+    const count = (key: "starts" | "seed" | "excitations"): number | undefined => {
+      const value = file[key] === undefined ? undefined : formulas.whole(key, file[key]);
+      requireInteger(key, value ?? 0, 0);
+      return value;
+    };
     const flow: FlowOptions = Object.fromEntries(
       Object.entries(file.flow ?? {}).map(([key, value]) => [key, formulas.real(`flow.${key}`, value)]),
     );
     const options = {
       ...planIteration(file, formulas),
-      interaction: formulas.real("interaction", file.interaction ?? 0),
+      // Only evolve lets these depend on the time.
+      ...{ interaction: gas.interaction as number, rotation: couplings.rotation as number },
+      ...{ nonlinearity: gas.nonlinearity, norms: gas.norms, starts: count("starts"), seed: count("seed") },
       method: file.method,
       initial: file.initial === undefined ? undefined : planStart(file.initial, formulas),
       flow,
     };
+    const modes = count("excitations") ?? 0;
     const observables = planObservables(file, setting);
     const coarse = planCoarse(file, setting);
+    const mixture = [...setting.axes.values()].some(({ discrete }) => discrete);
+    const general = mixture || gas.nonlinearity !== undefined || gas.nonlocal.length > 0;
+    const search = groundStateArrays({
+      ...options,
+      general,
+      complex: couplings.terms.length > 0,
+      separable: operator.separable,
+    });
+    const peak = Math.max(
+      search + (coarse[0] ? 1 + Math.min(couplings.terms.length, 1) : 0),
+      modes && excitationArrays(modes, setting.unknowns),
+    );
     return {
-      arrays: operator.arrays + groundStateArrays({ ...options, separable: operator.separable }) + (coarse[0] ? 1 : 0),
+      arrays: operator.arrays + termArrays(gas.nonlocal, 1) + (observables?.arrays ?? 0) + peak,
       async run(context) {
         const { stopwatch, control } = context;
         const meter = await stopwatch.time(
           "setup",
           async () => observables && context.scope.own(await observables.prepare(context.grid)),
         );
-        const outcome = await coarseToFine(coarse, context, async ({ grid, scope }, [start]) => {
+        let trials: readonly number[] | undefined;
+        const outcome = await coarseToFine(coarse, context, async (here, [start]) => {
+          const { grid, scope } = here;
           const H = await stopwatch.time("setup", () => operator.build(grid, scope));
-          const found = await stopwatch.time("compute", async () =>
-            scope.keep(await groundState(H, { ...options, ...(start && { initial: start }), ...control })),
-          );
-          const { energy, energies, chemicalPotential } = found;
-          return { convergence: found, values: { energy, energies, chemicalPotential }, fields: [found.state] };
+          const nonlocal = await stopwatch.time("setup", () => buildTerms(grid, gas.nonlocal, scope));
+          const own = { ...options, nonlocal, ...(start && { initial: start, starts: 0 }), ...control };
+          const found = await stopwatch.time("compute", async () => scope.keep(await groundState(H, own)));
+          trials ??= found.trials;
+          const { energy, energies, chemicalPotential, chemicalPotentials, state } = found;
+          const values = { energy, energies, chemicalPotential, ...(chemicalPotentials && { chemicalPotentials }) };
+          const ground = { convergence: found, values, fields: [state] };
+          if (grid !== context.grid) return ground;
+          if (found.converged) await context.inspect?.(H, [state]);
+          return modes > 0 && found.converged ? withExcitations(ground, H, own, modes, here) : ground;
         });
-        if (!meter) return outcome;
-        const measured = await stopwatch.time("check", () => meter.measure(outcome.fields[0]));
-        return { ...outcome, values: { ...outcome.values, observables: measured } };
+        const [state] = outcome.fields;
+        const measured: Partial<Result> = await stopwatch.time("check", async () => ({
+          ...(mixture && { norms: await componentNorms(context.grid, state) }),
+          ...(options.rotation !== 0 && { vortices: await findVortices(context.grid, state) }),
+          ...(meter && { observables: await meter.measure(state) }),
+        }));
+        context.warnings.push(...localMinimumWarning(trials, options.rotation !== 0 && !isLinear(gas)));
+        return { ...outcome, values: { ...outcome.values, ...(trials && { trials }), ...measured } };
       },
     };
   },

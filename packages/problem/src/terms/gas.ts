@@ -28,7 +28,7 @@ export const GAS_KEYS = {
   ),
   norms: optional(
     z.array(REAL, "one number for each component, such as [0.5, 0.5]"),
-    "∫ |ψⱼ|² of each component of the ground state. With rabi only the whole has a norm, of 1.",
+    "∫ |ψⱼ|² of each component of the ground state. The default is equal shares of 1. With rabi only the whole has a norm, of 1.",
   ),
 } as const;
 
@@ -88,7 +88,8 @@ function planDipolar({ dipolar: written }: File, { formulas, axes, particles }: 
 }
 
 function planNorms({ norms, rabi = 0 }: File, setting: Setting): number[] | undefined {
-  if (!norms) return undefined;
+  const axis = [...setting.axes.values()].find(({ discrete }) => discrete);
+  if (!norms) return axis && rabi === 0 ? Array(componentCount("axes", setting)).fill(1 / axis.size) : undefined;
   if (rabi !== 0)
     throw new InputError("norms", "cannot be kept, since rabi moves atoms between the components; remove it.");
   const count = componentCount("norms", setting);
