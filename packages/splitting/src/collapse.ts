@@ -8,18 +8,22 @@ const REACH = 6;
 /** A gas has collapsed only if its attraction has grown by this factor. A start that is too narrow is another fault. */
 const GROWTH = 2;
 
+/** An equal step in which the attraction turns the phase by more than this scatters the peak before the grid can stop it. */
+const MOST_TURN = 1.5;
+
 /** Tells why a run has to stop at a time, if its gas has collapsed. */
 export type CollapseWatch = (time: number) => Promise<string | undefined>;
 
 /**
  * An attraction U = ρ·∂H/∂ρ < 0 binds a peak of width √(2κ/|U|). The gas has collapsed once that is less than the spacing
- * of the nodes, since only the grid then holds it up. There is no watch for a gas that cannot collapse.
+ * of the nodes, since only the grid then holds it up. `step` is 0 for adaptive steps. A gas that cannot collapse
+ * gets no watch.
  */
 export async function watchCollapse(
   { grid, separable }: SplitOperator,
   psi: Field,
   { start = 0, interaction = 0, nonlinearity, nonlocal }: EvolveOptions,
-  flow: PointwiseFlow,
+  { flow, step }: { flow: PointwiseFlow; step: number },
   scope: Scope,
 ): Promise<CollapseWatch | undefined> {
   const spatial = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
@@ -39,15 +43,17 @@ export async function watchCollapse(
       spacings.map((spacing) => (spacing * spacing) / (2 * separable.kinetic[k])),
     );
   });
-  const kernel = scope.own(grid.kernel({ maxima: { depth: mul(-1, attraction, call("max", ...coarseness)) } }));
+  const kernel = scope.own(
+    grid.kernel({ maxima: { depth: mul(-1, attraction, call("max", step / MOST_TURN, ...coarseness)) } }),
+  );
   flow.refresh(start);
   const limit = Math.max(1, GROWTH * (await kernel.reduce({ t: start })).depth);
   return async (t) => {
     const { depth } = await kernel.reduce({ t });
     if (!(depth > limit && depth < Infinity)) return undefined;
     return (
-      `The attractive gas collapsed to the spacing of the nodes by t = ${Number(t.toPrecision(6))}. End the run before ` +
-      "that, or weaken the attraction. If the gas should only become narrow, refine the grid."
+      `The attractive gas collapsed by t = ${Number(t.toPrecision(6))}, beyond what the grid and the step can follow. ` +
+      "End the run before that, or weaken the attraction. If the gas should only become narrow, refine both."
     );
   };
 }

@@ -34,7 +34,7 @@ export interface Evolution {
 
 const EXACT: Stages = { first: [{ part: "a", share: 1, loss: 0, offset: 0 }], next: [], closing: [] };
 /** The most that is enqueued between two reports, unless one step is more: flows, those of a watched gas, and flows times nodes. */
-const BATCH = { flows: 256, watched: 32, work: 2 ** 25 } as const;
+const BATCH = { flows: 256, watched: 8, work: 2 ** 25 } as const;
 /** `glance` is called between this many equal parts of the run. */
 const GLANCES = 8;
 
@@ -60,7 +60,7 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     const keeper = scope.own(new NormKeeper(grid, psi, norm, conserved));
     const { pace, watch } = await prepare(H, psi, options, { stages, legs, keeper }, scope);
     const solvesBefore = separable.solves;
-    const at: Position = { leg: 0, index: 0, time: start, steps: 0, rejected: 0, nextStep: 0, error: 0 };
+    const at: Position = { leg: 0, index: 0, time: start, steps: 0, rejected: 0, nextStep: 0, error: 0, rounding: 0 };
     const outcome = (reason?: string): Evolution => ({
       ...{ converged: reason === undefined, ...(reason && { reason }), time: at.time, steps: at.steps },
       ...(tolerance !== undefined && { rejectedSteps: at.rejected }),
@@ -126,7 +126,8 @@ async function prepare(
   const kept = Object.entries(plain).map(([name, flow]) => [name, keeper.keeping(flow)]);
   const keepsNorm = damping && damping.chemicalPotential === undefined;
   const stepper = new Stepper(stages, keepsNorm ? Object.fromEntries(kept) : plain);
-  const watch = b && (await watchCollapse(H, psi, options, b, scope));
+  const longest = known.reduce((most, leg) => Math.max(most, Math.abs(leg.step)), 0);
+  const watch = b && (await watchCollapse(H, psi, options, { flow: b, step: longest }, scope));
   if (tolerance !== undefined) {
     const order = Math.min(orderOf(schemeOf(options)), options.absorber === undefined ? Infinity : 2);
     const target = { tolerance, span: Math.abs(end - start), step, order, norm: keeper.norm };

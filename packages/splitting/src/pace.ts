@@ -17,6 +17,8 @@ export interface Position {
   nextStep: number;
   /** For adaptive steps: the sum of their estimated errors. */
   error: number;
+  /** For adaptive steps: how far rounding alone sets two steps apart from one. It is 0 until it is measured. */
+  rounding: number;
 }
 
 /** Takes some steps of a leg and updates the position. At the end of the leg `time` is that end. It gives any failure. */
@@ -66,8 +68,8 @@ const STEPS = { first: 1 / 200, longest: 1 / 20, shortest: 1e-14 } as const;
 const JUMP = { step: 1e-8, share: 1e-3 } as const;
 /** A step aims at this share of the error that it may have, and changes by a factor within these limits. */
 const CONTROL = { aim: 0.4, least: 0.2, most: 2 } as const;
-/** For each solve, in units of the precision's ε: the difference that may be rounding, and the error that rounding adds. */
-const ROUNDING = { noise: 8, error: 0.25 } as const;
+/** A difference within this factor of the rounding says nothing. That is measured again below this share of the span. */
+const ROUNDING = { margin: 10, step: 1e-6 } as const;
 
 /**
  * Step doubling: two steps are compared with one of twice the length. Each pair may have the share of the tolerance that
@@ -88,22 +90,29 @@ export function adaptivePace(stepper: Stepper, grid: Grid, psi: Field, target: T
   const volume = grid.axes.reduce((product, { weights }) => product * weights.reduce((sum, w) => sum + w), 1);
   const square = abs2(mul(Math.sqrt(volume) / target.norm, sub(psi, rough)));
   const compare = scope.own(grid.kernel({ integrals: { square } }));
-  const solves = stepper.stages.first.filter(({ part }) => part === "a").length;
   const { epsilon } = PRECISIONS[grid.precision];
   const gain = 2 ** order - 1;
-  const noise = (ROUNDING.noise * epsilon * (solves + 1)) / gain;
+  /** Takes two steps, and gives their relative distance from one of twice the length. `rewind` takes them back. */
+  const attempt = async (start: number, step: number): Promise<number> => {
+    save.run();
+    await stepper.advance({ start, step: 2 * step, steps: 1 }, 0, 1);
+    rewind.run();
+    await stepper.advance({ start, step, steps: 2 }, 0, 2);
+    return Math.sqrt((await compare.reduce()).square / volume);
+  };
 
   return async ({ end }, position) => {
     const start = position.time;
     const wanted = Math.min(position.nextStep || STEPS.first * span, longest);
     const pairs = Math.ceil((Math.abs(end - start) / (2 * wanted)) * (1 - 1e-9));
     const step = (end - start) / (2 * pairs);
-    save.run();
-    await stepper.advance({ start, step: 2 * step, steps: 1 }, 0, 1);
-    rewind.run();
-    await stepper.advance({ start, step, steps: 2 }, 0, 2);
-    const error = Math.sqrt((await compare.reduce()).square / volume) / gain;
     const share = (2 * Math.abs(step)) / span;
+    if (position.rounding === 0 || share < ROUNDING.step) {
+      position.rounding = Math.max((await attempt(start, epsilon * epsilon * step)) || 0, epsilon);
+      rewind.run();
+    }
+    const error = (await attempt(start, step)) / gain;
+    const noise = (ROUNDING.margin * position.rounding) / gain;
     const allowed = Math.max(tolerance * (share < JUMP.step ? JUMP.share : share), noise);
     // A scheme may do better than its order, and too bold an exponent would then make the steps swing.
     const ideal = ((CONTROL.aim * allowed) / error) ** (1 / Math.max(order, 4));
@@ -114,7 +123,7 @@ export function adaptivePace(stepper: Stepper, grid: Grid, psi: Field, target: T
       position.time = pairs === 1 ? end : start + 2 * step;
       position.index += 2;
       position.steps += 2;
-      position.error += Math.max(error, ROUNDING.error * epsilon * 2 * solves);
+      position.error += Math.max(error, position.rounding);
     } else {
       rewind.run();
       position.rejected += 2;
