@@ -163,6 +163,18 @@ describe("units", () => {
     ["SI", "units"],
   ])("refuse %j", (units, key) => expect(refusal({ ...trap, units }).key).toBe(key));
 
+  test.each(["f32", "mixed"])("of the SI keep a high power of the coordinates in %s", async (precision) => {
+    const dot = (length) => ({
+      task,
+      units: { length, energy: "meV" },
+      axes: { x: hermite(10, "2*nm"), y: hermite(8, "2*nm") },
+      kinetic: "meV*nm^2",
+      potential: "meV/nm^2*(x^2 + y^2)/16 + 1e-3*meV*x^4*y^2/nm^6",
+    });
+    const { eigenvalues } = await resultOf(dot("metre"), { precision });
+    expect(eigenvalues).toEqual(close((await resultOf(dot("nm"))).eigenvalues, 4));
+  });
+
   const observables = { p: { momentum: "x" }, width: { width: "y" }, size: "x^2" };
   const measured = ({ p, width, size }, L) => [p * L, width / L, size / L / L];
   const TASKS = {

@@ -4,35 +4,61 @@ import {
   type Call,
   call,
   type Expression,
+  type Field,
   type Grid,
   isComplex,
   isExpression,
   mul,
   type Scope,
 } from "@sem/core";
-import { least, linesThrough, oneNode } from "./nodes.js";
-import { type Coupling, sampler } from "./potential.js";
+import { least, linesThrough, oneNode, total } from "./nodes.js";
+import { type Coupling, type Sampler, sampler } from "./potential.js";
 import { CONSTANT, COUPLED, dependences, splitTerms } from "./terms.js";
 
 /** Operations at each node that take about as long as fetching a stored value. */
 const CHEAP_OPERATIONS = 8;
 const CHEAP_FUNCTIONS: ReadonlySet<string> = new Set(["add", "sub", "mul", "neg", "abs", "abs2", "min", "max"]);
 
+/** With an axis this many decades from 1, as in SI units, a product such as x²y²z² can leave the range of f32. */
+const SAFE_DECADES = 3.5;
+/** Nodes computed on the host between writes. */
+const HOST_BLOCK = 2 ** 16;
+
 /** coupling + correction: an expression of 1D vectors if that is cheap to recompute, and otherwise one new field. */
 export async function remainderOf(
   grid: Grid,
-  { values }: Coupling,
+  { values, at }: Coupling,
   correction: Expression,
   keep: Scope["keep"],
 ): Promise<Expression> {
-  if (isExpression(values)) {
+  if (isExpression(values) && !risksRange(grid)) {
     const factored = factorExponentials(grid, values);
     if (operations(grid, factored) <= CHEAP_OPERATIONS) return add(factored, correction);
     return keep(await grid.sample(add(factored, correction), { key: "potential" }));
   }
-  const field = keep(await grid.sample(values, { key: "potential" }));
+  const field = keep(isExpression(values) ? grid.field() : await grid.sample(values, { key: "potential" }));
+  if (isExpression(values)) await writeFromHost(field, at);
   grid.assign(field, add(field, correction));
   return field;
+}
+
+function risksRange({ axes, precision, single }: Grid): boolean {
+  if (precision === "f64" && !single) return false;
+  return axes.some(({ weights }) => Math.abs(Math.log10(total(weights))) > SAFE_DECADES);
+}
+
+async function writeFromHost(field: Field, at: Sampler): Promise<void> {
+  const { shape, size } = field;
+  for (let offset = 0; offset < size; offset += HOST_BLOCK) {
+    let stride = size;
+    const nodes = shape.map((length) => {
+      stride /= length;
+      return new Int32Array(Math.min(HOST_BLOCK, size - offset)).map(
+        (_, i) => Math.floor((offset + i) / stride) % length,
+      );
+    });
+    await field.write(at(nodes), { offset });
+  }
 }
 
 /** The operations at each node, given that whatever depends on one coordinate is computed ahead. */
