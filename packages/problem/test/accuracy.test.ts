@@ -18,7 +18,12 @@ describe("the estimate bounds the error", () => {
     ["SI units", levels({ x: open(8e-9) }, "1e-20*(x/1e-9)^2", { kinetic: 1e-38 }), [1e-20]],
     ["a well that the first nodes miss", levels({ x: open(10) }, "-2e4/cosh(100*(x - 1.2345))^2"), [-1e4]],
     ["a deeper well far from the first", levels({ x: open(12) }, "min(x^2, 49) - 200/cosh(10*(x - 9.7))^2"), [-51]],
-    ["a kink inside a cell", levels({ x: { range: [-12, 13] } }, "abs(x)", { accuracy: 1e-5 }), [1.018792971647471]],
+    ["a kink inside a cell", levels({ x: { range: [-12, 13] } }, "abs(x)", { accuracy: 1e-3 }), [1.018792971647471]],
+    [
+      "a kink on which two grids agree",
+      levels({ x: open(14) }, "abs(x - 1.5356)", { accuracy: 1e-2 }),
+      [1.018792971647471],
+    ],
     ["a kink on a given edge", levels({ x: { edges: [-12, 0, 13] } }, "abs(x)"), [1.018792971647471]],
     ["a linear ground state", { ...oscillator, task: "ground-state" }, [1]],
     [

@@ -88,3 +88,14 @@ test("rounding in f32 is not taken for a coarse grid, nor does it hide a wall", 
   const file = level({ x: axis(7, 20, 6), y: axis(2, 20, 2) }, "x^2 + y^2");
   expect(await warningsOf(file, { precision: "f32" })).toEqual([expect.stringMatching(/too small along y:/)]);
 });
+
+test("a complex state on a large grid is judged as on a small one", async () => {
+  const file = (y) => ({
+    ...packet("x^2/2", 0.01),
+    axes: { x: axis(7, 6, 6), y },
+    initial: "exp(-x^2 - 8*y^2 + 3*i*x)",
+  });
+  const [small, large] = [await warningsOf(file(axis(3, 16, 4))), await warningsOf(file(axis(3, 16, 12)))];
+  expect(small).toEqual([expect.stringMatching(/too coarse along x:/)]);
+  expect(large).toEqual(small);
+});

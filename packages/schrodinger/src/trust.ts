@@ -1,8 +1,8 @@
 import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { sketchLines } from "./lines.js";
-import { placeOfLeast, total } from "./nodes.js";
-import { quadratureError } from "./quadrature-error.js";
+import { scatteredNodes, total } from "./nodes.js";
+import { potentialLine, quadratureError } from "./potential-line.js";
 import { judgeWalls, type Profile, type WallTrust } from "./walls.js";
 
 /** How far a state can be trusted along one axis. The numbers are estimates. */
@@ -30,10 +30,12 @@ export interface AxisTrust {
 export interface TrustOptions {
   /** An end that changes the energy by less than this part of the kinetic energy may count as clear (1e-8). */
   readonly negligible?: number;
-  /** V as a formula of the coordinates, to be looked at between the nodes too. */
+  /** V as a formula of the coordinates, to be looked at between the nodes too. It also saves passes over the grid. */
   readonly potential?: Expression;
 }
 
+/** V is averaged over this many lines, drawn from the density of the state. */
+const POTENTIAL_LINES = 32;
 /** The longest axes that are interpolated: one with cells, and one whose matrix may be dense. */
 const LONGEST = { sparse: 2 ** 14, dense: 2 ** 9 } as const;
 
@@ -43,28 +45,32 @@ const LONGEST = { sparse: 2 ** 14, dense: 2 ** 9 } as const;
  */
 export async function trust(H: SplitOperator, state: Field, options: TrustOptions = {}): Promise<AxisTrust[]> {
   const { grid, separable } = H;
-  const { negligible = 1e-8, potential = 0 } = options;
+  const { negligible = 1e-8, potential } = options;
   const lines = await sketchLines(grid, state);
   const profiles = grid.axes.map((axis, k) => profileOf(axis, lines[k], separable.kinetic[k]));
   if (!profiles.every(({ square }) => square > 0 && square < Infinity)) return [];
-  const peak = Object.fromEntries(
-    profiles.map(({ profile }, k) => [
+  const masses = profiles.map(({ profile }, k) => profile.density.map((value, i) => value * grid.axes[k].weights[i]));
+  const count = grid.axes.length === 1 || Math.max(...grid.shape) > LONGEST.sparse ? 1 : POTENTIAL_LINES;
+  const through = Object.fromEntries(
+    scatteredNodes(grid, count, masses).map((own, k) => [
       grid.names[k],
-      grid.axes[k].nodes[placeOfLeast(profile.density.map((value) => -value))],
+      Float64Array.from(own, (i) => grid.axes[k].nodes[i]),
     ]),
   );
   const found: AxisTrust[] = [];
   for (const [k, axis] of grid.axes.entries()) {
     const { profile, square } = profiles[k];
     const cells = cellErrors(axis, lines[k], square);
-    const interpolates = !axis.discrete && axis.size <= (isSparse(axis.stiffness()) ? LONGEST.sparse : LONGEST.dense);
+    const line = potentialLine(potential, grid.names[k], through);
+    const interpolates =
+      line && !axis.discrete && axis.size <= (isSparse(axis.stiffness()) ? LONGEST.sparse : LONGEST.dense);
     found.push({
       axis: grid.names[k],
       resolution: Math.sqrt(total(cells.map(({ error }) => error ** 2))),
       cells,
-      quadrature: interpolates ? quadratureError(grid.names[k], axis, lines[k], potential, peak) : 0,
+      quadrature: interpolates ? quadratureError(axis, lines[k], line) : 0,
       kinetic: profile.kinetic,
-      walls: await judgeWalls(H, state, k, profile, negligible),
+      walls: await judgeWalls(H, state, k, { ...profile, heights: line?.(axis.nodes) }, negligible),
     });
   }
   return found;

@@ -22,6 +22,8 @@ export interface Profile {
   readonly bending: Float64Array;
   /** ∫ κ|ψ′|². */
   readonly kinetic: number;
+  /** The mean of V at each node, if that is known. */
+  readonly heights?: Float64Array;
 }
 
 /** A potential that rises by less than this part of the kinetic energy does not confine. */
@@ -38,7 +40,7 @@ export async function judgeWalls(
   H: SplitOperator,
   state: Field,
   k: number,
-  { density, bending, kinetic }: Profile,
+  { density, bending, kinetic, heights }: Profile,
   negligible: number,
 ): Promise<[WallTrust, WallTrust]> {
   const { nodes, range, size, weights, discrete } = H.grid.axes[k];
@@ -60,7 +62,10 @@ export async function judgeWalls(
   };
   if ([0, 1].every((end) => energyAt(end, 0) <= negligible * kinetic)) return [CLEAR, CLEAR];
 
-  const rises = await risesAt(H, state, k, planes);
+  const mean = total(heights?.map((height, i) => height * density[i] * weights[i]) ?? []);
+  const rises = heights
+    ? planes.map((own) => own.map((node) => heights[node] - mean))
+    : await risesAt(H, state, k, planes);
   const walls = planes.map((own, end): WallTrust => {
     const [rise, next] = rises[end];
     const curvature = -bending[own[0]] / density[own[0]];

@@ -5,6 +5,8 @@ import type { AccuracyPlan } from "./plan.js";
 
 /** A difference between grids is multiplied by this, which covers errors that fall only as 1/degree. */
 const SAFETY = 4;
+/** Below this, the rule that integrates between the nodes may err more than the grid. */
+const LEAST_ROUGHNESS = 1e-6;
 
 /** What one grid gave. */
 export interface Step {
@@ -61,6 +63,15 @@ export function gridError(steps: readonly Step[]): number {
   const [first, second, third] = steps.slice(-3);
   const gain = Math.min(second.resolution / first.resolution || 0, 1);
   return SAFETY * Math.max(third.change, gain * second.change);
+}
+
+/** The error of the energies from a jump or a kink between the nodes, which the states hardly show. */
+export function roughnessError(outcome: GridOutcome, { open }: AccuracyPlan): number {
+  const energies = energiesOf(outcome);
+  const errors = outcome.inspector.states.flatMap((axes, state) =>
+    open.flatMap(({ places }) => places.map((k) => axes[k].quadrature / scaleOf(outcome, energies[state] ?? Infinity))),
+  );
+  return largest(errors) > LEAST_ROUGHNESS ? 2 * largest(errors) : 0;
 }
 
 /** The error that the iteration leaves. That of an eigenvalue is of second order in the residual. */

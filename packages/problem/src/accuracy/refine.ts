@@ -3,7 +3,7 @@ import { type Plan, type Problem, planProblem } from "../problem.js";
 import type { Level } from "../result.js";
 import type { GridOutcome, Runner } from "../runner.js";
 import { cutWhereNeeded, findHidden } from "./choice.js";
-import { gridError, iterationError, roundingOf, type Step, stepOf, wallErrors } from "./estimate.js";
+import { gridError, iterationError, roughnessError, roundingOf, type Step, stepOf, wallErrors } from "./estimate.js";
 import { axesWith, firstMeshes, type Mesh, raised } from "./mesh.js";
 import type { AccuracyPlan } from "./plan.js";
 
@@ -69,7 +69,7 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
       before = now;
 
       hides = hidden.some((cells) => cells.size > 0);
-      const error = hides ? Infinity : gridError(steps);
+      const error = hides ? Infinity : Math.max(gridError(steps), roughnessError(now, accuracy));
       const walls = wallErrors(now, accuracy);
       const floor = [...walls.values()].reduce((sum, wall) => sum + wall, rounding + iterationError(now));
       const estimate = Math.min(error + floor, 1);
