@@ -1,6 +1,6 @@
 # Vortices in a rotating condensate
 #
-# The search breaks the symmetry itself, and finds three vortices at the energy 3.650604.
+# The search breaks the symmetry itself, and finds three vortices at the energy 3.65061.
 task: ground-state
 
 axes:

@@ -36,13 +36,52 @@ describe.concurrent("examples", () => {
       expect(iterations).toBeGreaterThan(0);
       expect([error.max, probes.origin]).toEqual(near(expect, [0, 1], 7));
     },
+    fermions: (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [17, 19, 21], 9)),
+    "rotating-trap": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [1, 1.2, 1.4, 1.6], 9)),
+    "rabi-levels": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [-0.75, 0.25, 1.25, 1.75], 9)),
+    mathieu: (expect, { eigenvalues }) =>
+      expect(eigenvalues.slice(0, 2)).toEqual(near(expect, [-0.4551386, -0.1102488], 7)),
+    // The virial theorem.
+    rubidium: (expect, { energies: e }) =>
+      expect(2 * e.kinetic - 2 * e.potential + 3 * e.interaction).toBeCloseTo(0, 4),
+    // Fock and Darwin, with ħω_L = μ_B·B/0.067 in eV.
+    "gaas-dot": (expect, { eigenvalues }) => {
+      const larmor = (2 * 5.788381798e-5) / 0.067;
+      expect(eigenvalues).toEqual(
+        near(
+          expect,
+          [0, 1, 2].map((m) => (m + 1) * Math.hypot(0.003, larmor) - m * larmor),
+          10,
+        ),
+      );
+    },
+    vortices: (expect, { energy, vortices }) =>
+      expect([energy, vortices.length]).toEqual(near(expect, [3.65061, 3], 4)),
+    // The forces between the components cancel, so the trap holds their centre of mass at 0.
+    mixture: (expect, { observables: { first, second } }) =>
+      expect([first + second, Math.abs(first) > 0.5]).toEqual([expect.closeTo(0, 4), true]),
+    // The root of Astrakharchik and Malomed's relation between the norm and μ.
+    droplet: (expect, { chemicalPotential }) => expect(chemicalPotential).toBeCloseTo(-0.19356093, 7),
+    dipoles: (expect, { energies: e }) => expect(2 * e.kinetic - 2 * e.potential + 3 * e.interaction).toBeCloseTo(0, 5),
+    absorber: (expect, { series }) => expect(series[4].observables.passed).toBeCloseTo(0.689, 2),
+    quench: (expect, { series, observables }) =>
+      expect(observables.square / series[0].observables.square).toBeCloseTo(2.25, 5),
+    vortex: (expect, { observables }) => expect(observables.spin).toBeCloseTo(1, 1),
+    rabi: (expect, { error }) => expect(error.l2).toBeLessThan(1e-8),
+    magnetostriction: (expect, { series, observables: { along, across } }) => {
+      expect(along).toBeGreaterThan(series[0].observables.along + 0.05);
+      expect(across).toBeLessThan(series[0].observables.across - 0.02);
+    },
+    "narrow-well": (expect, { eigenvalues, accuracy }) =>
+      expect(Math.abs(eigenvalues[0] / 1e4 + 1)).toBeLessThanOrEqual(Math.min(accuracy.estimate, 1e-8)),
   };
   const names = readdirSync(EXAMPLES).map((file) => file.replace(".yaml", ""));
 
   test.for(names)("%s gives its known answer", async (name, { expect }) => {
     const { code, stdout } = await sem("run", join(EXAMPLES, `${name}.yaml`), "--json");
     const result = JSON.parse(stdout);
-    expect([code, result]).toMatchObject([0, { converged: true, backend: "native", warnings: [] }]);
+    const warnings = name === "vortices" ? [expect.stringMatching(/only local/)] : [];
+    expect([code, result]).toMatchObject([0, { converged: true, backend: "native", warnings }]);
     checks[name](expect, result);
   });
 

@@ -8,7 +8,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Start: ["quick-start", "installing", "playground"],
   Tutorials: ["quantum-dot", "condensate", "wave-packet", "two-electrons"].map((name) => `tutorials/${name}`),
   Choices: ["grids", "backends", "webgpu"],
-  Problems: ["command", "problem-file", "conventions", "axes"],
+  Problems: ["command", "problem-file", "conventions", "units", "axes", "observables"],
   Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "many-body"],
   Measurements: ["performance", "paper", "paper/tables"],
   Internals: ["architecture", "write-a-backend", "site"],

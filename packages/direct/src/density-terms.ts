@@ -19,12 +19,12 @@ const ENERGY_POINTS = 10;
 const F32_DECADES = 34;
 
 /**
- * Throws unless the local terms are real and use no variable but the density and those that are `allowed`. With `A`, the
- * separable part of H, it also throws if the precision cannot hold them.
+ * Throws unless the local terms are real and use no variable but the density and those that are `allowed`. It also throws
+ * if the precision cannot hold them, in the units of `A`, the separable part of H.
  */
-export function checkDensityTerms(terms: DensityTerms, allowed: readonly string[], A?: Separable): void {
+export function checkDensityTerms(terms: DensityTerms, allowed: readonly string[], A: Separable): void {
   const { interaction = 0, nonlinearity = 0, nonlocal } = terms;
-  if (A?.grid.precision === "f32" && (nonlinearity !== 0 || nonlocal)) {
+  if (A.grid.precision === "f32" && (nonlinearity !== 0 || nonlocal)) {
     const lengths = A.grid.axes.map(({ weights }) => Math.log10(weights.reduce((sum, weight) => sum + weight)));
     if (Math.abs(Math.log10(A.zeroPoint)) + 2 * Math.abs(lengths.reduce((a, b) => a + b)) > F32_DECADES) {
       throw new InputError(

@@ -9,6 +9,11 @@ export const DEFAULT_TOLERANCE: Readonly<Record<Precision, number>> = { f64: 1e-
 const LOOSEST_TOLERANCE = 0.1;
 /** This many steps without a better residual or a lower energy are stagnation. */
 const PATIENCE = 100;
+/**
+ * A vortex lattice in a round trap turns freely but for the error of the grid, and creeps for thousands of steps. Unless a
+ * tolerance is given, a residual below this that has not halved in so many steps is accepted.
+ */
+const CREEP = { tolerance: 1e-5, steps: 300 } as const;
 
 /** When a descent ends, and whom it tells of its steps. */
 export interface Limits {
@@ -35,6 +40,7 @@ export async function descend(state: Condensate, method: Method, start: Measurem
   let [status, measured]: [Status, Measurement | undefined] = [start, start];
   let target = Math.max(wanted, 32 * epsilon);
   let best = { residual: Infinity, energy: Infinity, iteration: 0 };
+  let halved = { residual: Infinity, iteration: 0 };
   let lastMiss = Infinity;
   method.restart(start);
   for (let iterations = 0; ; iterations++) {
@@ -45,6 +51,12 @@ export async function descend(state: Condensate, method: Method, start: Measurem
     }
     const spent = iterations >= limits.maxIterations;
     const stuck = iterations - best.iteration >= PATIENCE || !Number.isFinite(status.residual);
+    if (status.residual < halved.residual / 2) halved = { residual: status.residual, iteration: iterations };
+    const slow = stuck || iterations - halved.iteration >= CREEP.steps;
+    if (slow && state.H.complex && limits.tolerance === undefined && status.residual <= CREEP.tolerance / 2) {
+      measured ??= await state.measure();
+      if (measured.residual <= CREEP.tolerance) return { ...measured, iterations, tolerance: CREEP.tolerance };
+    }
     let mended: boolean | undefined;
     if (status.residual <= target || spent || stuck) {
       measured ??= await state.measure();

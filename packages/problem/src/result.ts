@@ -41,7 +41,7 @@ export interface Sample {
   readonly norm: number;
   /** The energy. */
   readonly energy: number;
-  /** With `observables`: ∫ f |ψ|², by name. */
+  /** With `observables`: their values, by name. */
   readonly observables?: Readonly<Record<string, number>>;
 }
 
@@ -89,7 +89,7 @@ export interface Result {
   readonly energy?: number;
   /** With `energy`: its terms by name, such as `kinetic`, `potential` and `interaction`. They add up to it. */
   readonly energies?: Readonly<Record<string, number>>;
-  /** With `observables`: ∫ f |ψ|² of the final state, by name. */
+  /** With `observables`: their values in the final state, by name. */
   readonly observables?: Readonly<Record<string, number>>;
   /** For `ground-state`: ⟨ψ, Hψ⟩. */
   readonly chemicalPotential?: number;

@@ -96,7 +96,7 @@ export function checkArguments(H: SplitOperator, psi: Field, options: EvolveOpti
   if (!fits || !psi.complex) {
     throw new InputError("psi", "is not a complex field of this grid; make it with sample(…, { complex: true }).");
   }
-  checkDensityTerms(options, ["t"]);
+  checkDensityTerms(options, ["t"], H.separable);
   if (nonlocal !== undefined && (nonlocal?.grid !== H.grid || nonlocal.complex)) {
     throw new InputError("nonlocal", "is not a real operator on the grid of H; build it on that grid.");
   }
