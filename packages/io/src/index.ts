@@ -8,3 +8,4 @@ export type { Figure } from "./pictures/figure.js";
 export { type LevelDiagram, levelDiagram } from "./pictures/level-diagram.js";
 export { type Curve, type LineChart, lineChart } from "./pictures/line-chart.js";
 export type { ChartAxis } from "./pictures/scale.js";
+export * from "./write/index.js";

@@ -1,0 +1,168 @@
+import { appendFile, lstat, mkdir, open, readdir, readFile, rename, rm, rmdir, statfs } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { SemError } from "@sem/core";
+import type { WriteAt } from "./field-bytes.js";
+
+/** Lists the files that were written here, one JSON object a line. Nothing else is ever removed. */
+const JOURNAL = ".sem-files";
+/** A file has this name until it is whole. */
+const PARTIAL = /^\.sem-partial-(\d+)$/;
+/** A file in the folder or one level below it. */
+const NAME = /^(?:[a-z]+\/)?[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]*$/u;
+
+const MENDS: Readonly<Record<string, string>> = {
+  ENOSPC: "the disk is full; free some space, or choose another folder",
+  EDQUOT: "the disk quota is used up; free some space, or choose another folder",
+  EFBIG: "it is larger than a file may be here; raise the limit, or choose another disk",
+  EACCES: "permission is denied; choose a folder that you may write to",
+  EPERM: "permission is denied; choose a folder that you may write to",
+  EROFS: "the disk is read-only; choose another folder",
+  EEXIST: "a file stands where a folder is needed; move it, or choose another folder",
+  ENOTDIR: "a file stands where a folder is needed; move it, or choose another folder",
+  EISDIR: "a folder has that name; move it, or choose another folder",
+};
+
+/** A file that was written to a {@link Folder}. */
+export interface FolderEntry {
+  /** Its path within the folder. */
+  readonly name: string;
+  /** For a frame of an evolution: its time. */
+  readonly time?: number;
+}
+
+/** A folder whose files appear whole or not at all, and which knows those that it wrote from all others. */
+export class Folder {
+  /** Its path. */
+  readonly path: string;
+  #entries: Map<string, FolderEntry>;
+
+  private constructor(path: string, entries: readonly FolderEntry[]) {
+    this.path = path;
+    this.#entries = new Map(entries.map((entry) => [entry.name, entry]));
+  }
+
+  /** Creates the folder if need be, and tries a write to it. Like every method, it throws a `SemError` that names the cause. */
+  static open(path: string): Promise<Folder> {
+    return explained(path, async () => {
+      await mkdir(path, { recursive: true });
+      for (const name of await readdir(path)) if (isAbandoned(name)) await rm(join(path, name), { force: true });
+      const folder = new Folder(path, await readJournal(path));
+      await folder.#staged(
+        (write) => write(new Uint8Array(1), 0),
+        async () => {},
+      );
+      return folder;
+    });
+  }
+
+  /** The files that this run or an earlier one wrote, and that are still there. */
+  get entries(): FolderEntry[] {
+    return [...this.#entries.values()];
+  }
+
+  /** The bytes that are free on its disk, or `Infinity` if the system does not tell. */
+  async room(): Promise<number> {
+    const disk = await statfs(this.path).catch(() => undefined);
+    return disk?.blocks ? disk.bavail * disk.bsize : Infinity;
+  }
+
+  /** Writes or replaces a file, one at a time. `before` is called once it is whole, just before it takes its name. */
+  async write(
+    file: string | FolderEntry,
+    content: string | ((write: WriteAt) => unknown),
+    before?: () => Promise<void>,
+  ): Promise<void> {
+    const entry = typeof file === "string" ? { name: file } : file;
+    if (!NAME.test(entry.name)) throw new SemError(`${entry.name} is no plain file name; pass it through fileNames.`);
+    const target = join(this.path, entry.name);
+    const fill =
+      typeof content === "string" ? (write: WriteAt) => write(new TextEncoder().encode(content), 0) : content;
+    await explained(target, () =>
+      this.#staged(fill, async (partial) => {
+        await before?.();
+        await mkdir(dirname(target), { recursive: true });
+        // The line end comes first, so that a line cut short by a kill does not spoil the next.
+        await appendFile(join(this.path, JOURNAL), `\n${JSON.stringify(entry)}`);
+        await rename(partial, target);
+        this.#entries.set(entry.name, entry);
+      }),
+    );
+  }
+
+  /** Removes some of its entries, in the order given. Other names are ignored. */
+  async remove(names: readonly string[]): Promise<void> {
+    const own = names.filter((name) => this.#entries.has(name));
+    if (own.length === 0) return;
+    await explained(this.path, async () => {
+      for (const name of own) {
+        await rm(join(this.path, name), { force: true });
+        this.#entries.delete(name);
+      }
+      for (const below of new Set(own.map(dirname))) {
+        if (below !== ".") await rmdir(join(this.path, below)).catch(() => {});
+      }
+      const lines = new TextEncoder().encode(this.entries.map((entry) => JSON.stringify(entry)).join("\n"));
+      await this.#staged(
+        (write) => write(lines, 0),
+        (partial) => rename(partial, join(this.path, JOURNAL)),
+      );
+    });
+  }
+
+  async #staged(fill: (write: WriteAt) => unknown, publish: (partial: string) => Promise<void>): Promise<void> {
+    const partial = join(this.path, `.sem-partial-${process.pid}`);
+    const handle = await open(partial, "wx");
+    try {
+      await fill(async (bytes, position) => {
+        for (let done = 0; done < bytes.length; ) {
+          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+        }
+      });
+      // Some file systems tell of a full disk only now.
+      await handle.sync();
+      await handle.close();
+      await publish(partial);
+    } finally {
+      await handle.close().catch(() => {});
+      await rm(partial, { force: true });
+    }
+  }
+}
+
+async function readJournal(path: string): Promise<FolderEntry[]> {
+  const text = await readFile(join(path, JOURNAL), "utf8").catch(() => "");
+  const entries: FolderEntry[] = [];
+  for (const line of text.split("\n")) {
+    try {
+      const { name, time } = JSON.parse(line);
+      const inside = NAME.test(name) && (!name.includes("/") || (await lstat(join(path, dirname(name)))).isDirectory());
+      if (inside && (await lstat(join(path, name))).isFile()) entries.push({ name, time });
+    } catch {
+      // The line was cut short, or its file is gone.
+    }
+  }
+  return entries;
+}
+
+/** Whether this is the unfinished file of a process that has ended. */
+function isAbandoned(name: string): boolean {
+  const writer = Number(PARTIAL.exec(name)?.[1]);
+  if (!writer) return false;
+  try {
+    return writer === process.pid || !process.kill(writer, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ESRCH";
+  }
+}
+
+async function explained<T>(path: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const { code = "", syscall } = error as NodeJS.ErrnoException;
+    if (!syscall) throw error;
+    throw new SemError(
+      `${path} cannot be written: ${MENDS[code] ?? `the system says ${code}; choose another folder`}.`,
+    );
+  }
+}
