@@ -2,4 +2,5 @@
  * What needs the file system of Node.
  * @module @sem/io/node
  */
+export { pngUrl } from "./pictures/png.js";
 export { Folder, type FolderEntry } from "./write/folder.js";

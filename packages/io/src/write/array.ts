@@ -3,8 +3,8 @@ import { type Field, InputError, type Precision } from "@sem/core";
 import { bytesOf, fieldBytes, type WriteAt, writeFieldBytes } from "./field-bytes.js";
 import { product, type Samples, shapeOf, slabsOf } from "./samples.js";
 
-/** What can be stored as an array. A list of fields or samples adds a leading axis, and is complex if any of them is. */
-export type ArraySource = Float64Array | Field | Samples | readonly (Field | Samples)[];
+/** What can be stored as an array. A list adds a leading axis, and is complex if any of them is. */
+export type ArraySource = Float64Array | Field | Samples | readonly ArraySource[];
 
 /** The shape and the type of an array. */
 export interface ArrayLayout {
@@ -36,15 +36,16 @@ export function arrayBytes(layout: ArrayLayout): number {
 /** Streams the values to a file, from the position `start`. */
 export async function writeArray(source: ArraySource, write: WriteAt, start: number): Promise<void> {
   if (source instanceof Float64Array) return write(bytesOf(source), start);
+  if (!isList(source)) {
+    const place: WriteAt = (bytes, position) => write(bytes, start + position);
+    await ("slab" in source ? writeSlabs(source, place) : writeFieldBytes(source, place, 0));
+    return;
+  }
   const layout = layoutOf(source);
-  const parts = isList(source) ? source : [source];
-  for (const [k, part] of parts.entries()) {
-    const base = start + (k * arrayBytes(layout)) / parts.length;
-    const place: WriteAt =
-      part.complex === layout.complex
-        ? (bytes, position) => write(bytes, base + position)
-        : (bytes, position) => write(withZeros(bytes, part.precision), base + 2 * position);
-    await ("slab" in part ? writeSlabs(part, place) : writeFieldBytes(part, place, 0));
+  for (const [k, part] of source.entries()) {
+    const base = start + k * (arrayBytes(layout) / source.length);
+    const widen: WriteAt = (bytes, position) => write(withZeros(bytes, layout.precision), base + 2 * position);
+    await (layoutOf(part).complex === layout.complex ? writeArray(part, write, base) : writeArray(part, widen, 0));
   }
 }
 
@@ -73,6 +74,6 @@ function withZeros({ buffer, byteOffset, byteLength }: Uint8Array, precision: Pr
   return bytesOf(both);
 }
 
-function isList(source: ArraySource): source is readonly (Field | Samples)[] {
+function isList(source: ArraySource): source is readonly ArraySource[] {
   return Array.isArray(source);
 }

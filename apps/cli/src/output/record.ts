@@ -1,0 +1,49 @@
+/** `result.json`, a stored format. A change that an earlier reader would misread needs a new version. */
+import { readFileSync } from "node:fs";
+import type { Field } from "@sem/core";
+import { hostThreads } from "@sem/core/driver";
+import type { Problem } from "@sem/problem";
+import type { Contents } from "./contents.js";
+import type { OutputFlags } from "./index.js";
+
+const FORMAT_VERSION = 1;
+/** The backends that have threads take one for each CPU, up to this many. */
+const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { native: 1024, wasm: 16 };
+
+/** The result with all that repeats it, and the layout of its arrays. */
+export function recordOf(contents: Contents, problem: Problem, flags: OutputFlags): Record<string, unknown> {
+  const { result, grid, states, modes, stems } = contents;
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const most = MOST_DEFAULT_THREADS[result.backend];
+  const threads = most ? (flags.threads ?? Math.min(hostThreads(), most)) : 1;
+  const layout = (file: string, fields: readonly Field[], leading: readonly number[]): object => {
+    const bits = fields[0].precision === "f64" ? 64 : 32;
+    const dtype = fields.some(({ complex }) => complex) ? `complex${2 * bits}` : `float${bits}`;
+    return { file, dtype, shape: [...leading, ...grid.shape] };
+  };
+  const axes = grid.axes.map(({ size, range, discrete = false }, k) => ({
+    name: grid.names[k],
+    size,
+    range,
+    discrete,
+    nodes: `nodes-${stems[k]}.npy`,
+    weights: `weights-${stems[k]}.npy`,
+  }));
+  return {
+    formatVersion: FORMAT_VERSION,
+    seed: problem.seed ?? 0,
+    ...result,
+    threads,
+    versions: { sem: version, node: process.versions.node, platform: `${process.platform}-${process.arch}` },
+    repeat: `sem run problem.json --backend ${result.backend} --precision ${result.precision} --threads ${threads}`,
+    problem,
+    field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },
+    ...(modes.length > 0 && { modes: layout("modes.npy", modes.flat(), [modes.length, 2]) }),
+  };
+}
+
+/** JSON with a line for each key, which a long list of numbers does not swell. */
+export function jsonText(data: object): string {
+  const entries = Object.entries(data).filter(([, value]) => value !== undefined);
+  return `{\n${entries.map(([key, value]) => `  ${JSON.stringify(key)}: ${JSON.stringify(value)}`).join(",\n")}\n}\n`;
+}
