@@ -1,5 +1,7 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { InputError } from "@sem/core";
+import { type ByteSource, type DecodedText, decodeText } from "@sem/io";
 
 /** Far above any problem file; what is longer is some other file. */
 const MOST_BYTES = 4e6;
@@ -10,17 +12,11 @@ const UNREADABLE: Readonly<Record<string, string>> = {
   EACCES: "may not be read; check its permissions.",
 };
 
-/** The text of a file, and what was assumed in reading it. */
-export interface Text {
-  readonly text: string;
-  readonly warnings: readonly string[];
-}
-
 /** Reads a problem file, or standard input for `-`. `name` is what messages call it. */
-export async function readText(file: string, name: string): Promise<Text> {
-  let bytes: Buffer;
+export async function readText(file: string, name: string): Promise<DecodedText> {
+  let bytes: Uint8Array;
   try {
-    bytes = file === "-" ? await readInput() : readStart(file);
+    bytes = file === "-" ? await readInput() : readPart(file, MOST_BYTES + 1);
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(name, UNREADABLE[code] ?? `cannot be read (${message}); check the path.`);
@@ -28,19 +24,45 @@ export async function readText(file: string, name: string): Promise<Text> {
   if (bytes.length > MOST_BYTES) {
     throw new InputError(name, `is longer than ${MOST_BYTES / 1e6} MB; name a problem file, in YAML or JSON.`);
   }
-  return decode(bytes, name);
+  return decodeText(bytes, name);
 }
 
-/** Reads no further than the limit, since a device or a pipe may have no end. */
-function readStart(file: string): Buffer {
-  const buffer = Buffer.allocUnsafe(MOST_BYTES + 1);
+/** The files that a problem names, by paths from its folder. For standard input that is the working directory. */
+export function filesBeside(file: string): (path: string) => ByteSource | undefined {
+  return (path) => {
+    // A problem that was written on Windows runs anywhere.
+    const whole = resolve(dirname(file), path.replaceAll("\\", "/"));
+    const attempt = <T>(body: () => T): T | undefined => {
+      try {
+        return body();
+      } catch (error) {
+        const { code = "", message } = error as NodeJS.ErrnoException;
+        if (code === "ENOENT" || code === "ENOTDIR") return undefined;
+        throw new InputError(path, UNREADABLE[code] ?? `cannot be read (${message}); check the path.`);
+      }
+    };
+    const status = attempt(() => statSync(whole));
+    if (!status || status.isDirectory()) return undefined;
+    if (!status.isFile())
+      throw new InputError(path, "is a pipe or a device; save its content to a file, and name that.");
+    const read = (start: number, end: number): ArrayBuffer => {
+      const bytes = attempt(() => readPart(whole, end - start, start)) ?? new Uint8Array(0);
+      return bytes.length === end - start ? bytes.buffer : bytes.slice().buffer;
+    };
+    return { size: status.size, slice: (start, end) => ({ arrayBuffer: async () => read(start, end) }) };
+  };
+}
+
+/** Reads no more than `most` bytes, since a device or a pipe may have no end. Those have no `position` either. */
+function readPart(file: string, most: number, position?: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(most);
   const descriptor = openSync(file, "r");
   try {
     let length = 0;
-    for (let count = 1; count > 0 && length < buffer.length; length += count) {
-      count = readSync(descriptor, buffer, length, buffer.length - length, null);
+    for (let count = 1; count > 0 && length < most; length += count) {
+      count = readSync(descriptor, bytes, length, most - length, position === undefined ? null : position + length);
     }
-    return buffer.subarray(0, length);
+    return bytes.subarray(0, length);
   } finally {
     closeSync(descriptor);
   }
@@ -55,35 +77,4 @@ async function readInput(): Promise<Buffer> {
     if (length > MOST_BYTES) break;
   }
   return Buffer.concat(chunks);
-}
-
-/** Decodes UTF-8 and UTF-16, with or without a byte-order mark, and takes anything else as Windows-1252. */
-export function decode(bytes: Uint8Array, name: string): Text {
-  const encoding = markedEncoding(bytes);
-  const unicode = attempt(bytes, encoding ?? "utf-8");
-  // Without `stream`, Node 20 reads Windows-1252 as Latin-1, which lacks its dashes and quotes.
-  const text = unicode ?? (encoding ? undefined : new TextDecoder("windows-1252").decode(bytes, { stream: true }));
-  if (text === undefined || text.includes("\0")) {
-    throw new InputError(name, "is not text in UTF-8 or UTF-16; save the problem as plain text in UTF-8.");
-  }
-  // A wrong guess of the code page does no harm in a comment.
-  const line = unicode === undefined ? text.split(/\r\n?|\n/).findIndex((row) => /^[^#]*\P{ASCII}/u.test(row)) : -1;
-  const warning = `${name} is not UTF-8, so line ${line + 1} was read as Windows-1252; save it as UTF-8 to be sure.`;
-  return { text, warnings: line < 0 ? [] : [warning] };
-}
-
-/** The encoding that the first bytes show: by a mark, or by the zero half of an ASCII character in UTF-16. */
-function markedEncoding([first, second, third]: Uint8Array): string | undefined {
-  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
-  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
-  return undefined;
-}
-
-function attempt(bytes: Uint8Array, encoding: string): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }

@@ -2,6 +2,8 @@
  * The problem file: from YAML or JSON to a checked problem, and from a problem to its result on any backend.
  * @module @sem/problem
  */
+
+export { problemSchema } from "./file/json-schema.js";
 export { type ParseOptions, type Problem, parseProblem } from "./problem.js";
 export type { Level, Result, Sample, Seconds, SolutionError } from "./result.js";
 export { type Run, type RunProblemOptions, runProblem } from "./run.js";
