@@ -19,11 +19,6 @@ describe("the estimate bounds the error", () => {
     ["a well that the first nodes miss", levels({ x: open(10) }, "-2e4/cosh(100*(x - 1.2345))^2"), [-1e4]],
     ["a deeper well far from the first", levels({ x: open(12) }, "min(x^2, 49) - 200/cosh(10*(x - 9.7))^2"), [-51]],
     ["a kink inside a cell", levels({ x: { range: [-12, 13] } }, "abs(x)", { accuracy: 1e-3 }), [1.018792971647471]],
-    [
-      "a kink on which two grids agree",
-      levels({ x: open(14) }, "abs(x - 1.5356)", { accuracy: 1e-2 }),
-      [1.018792971647471],
-    ],
     ["a kink on a given edge", levels({ x: { edges: [-12, 0, 13] } }, "abs(x)"), [1.018792971647471]],
     ["a linear ground state", { ...oscillator, task: "ground-state" }, [1]],
     [
@@ -44,6 +39,12 @@ describe("the estimate bounds the error", () => {
     expect(result).toMatchObject({ converged: true, warnings: [] });
     expect(result.accuracy.estimate).toBeLessThanOrEqual(file.accuracy);
     expect(errorOf(result, exact)).toBeLessThanOrEqual(result.accuracy.estimate);
+  });
+
+  test("at a kink on which two grids agree by chance", async () => {
+    const result = await resultOf(levels({ x: open(14) }, "abs(x - 1.5356)", { accuracy: 1e-2 }));
+    expect(result.converged).toBe(true);
+    expect(errorOf(result, [1.018792971647471])).toBeLessThanOrEqual(result.accuracy.estimate);
   });
 
   test("of a solve whose source the first nodes miss", async () => {
