@@ -33,10 +33,10 @@ export async function writeGrids(claim: Claim, contents: Contents, uniform: Unif
   const { result, grid, states, modes, views } = contents;
   const single = result.task === "solve" ? "u" : "psi";
   const fields = Object.fromEntries([
-    ...states.map((field, k) => [states.length > 1 ? `state${k}` : single, field]),
+    ...states.map((field, k) => [states.length > 1 ? `state${k + 1}` : single, field]),
     ...modes.flatMap(([u, v], k) => [
-      [`u${k}`, u],
-      [`v${k}`, v],
+      [`u${k + 1}`, u],
+      [`v${k + 1}`, v],
     ]),
   ]);
   await claim.write("field.vtr", async (write) => writeVtk(write, await vtkFields(grid, fields, uniform)));

@@ -1,8 +1,8 @@
 /** `result.json`, a stored format. A change that an earlier reader would misread needs a new version. */
-import { readFileSync } from "node:fs";
 import type { Field } from "@sem/core";
 import { hostThreads } from "@sem/core/driver";
 import type { Problem } from "@sem/problem";
+import { commandVersion } from "../version.js";
 import type { Contents } from "./contents.js";
 import type { OutputFlags } from "./index.js";
 
@@ -13,7 +13,6 @@ const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { nat
 /** The result with all that repeats it, and the layout of its arrays. */
 export function recordOf(contents: Contents, problem: Problem, flags: OutputFlags): Record<string, unknown> {
   const { result, grid, states, modes, stems } = contents;
-  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
   const most = MOST_DEFAULT_THREADS[result.backend];
   const threads = most ? (flags.threads ?? Math.min(hostThreads(), most)) : 1;
   const layout = (file: string, fields: readonly Field[], leading: readonly number[]): object => {
@@ -34,7 +33,7 @@ export function recordOf(contents: Contents, problem: Problem, flags: OutputFlag
     seed: problem.seed ?? 0,
     ...result,
     threads,
-    versions: { sem: version, node: process.versions.node, platform: `${process.platform}-${process.arch}` },
+    versions: { sem: commandVersion(), node: process.versions.node, platform: `${process.platform}-${process.arch}` },
     repeat: `sem run problem.json --backend ${result.backend} --precision ${result.precision} --threads ${threads}`,
     problem,
     field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },

@@ -25,6 +25,8 @@ export interface Box {
 export const COLOURS: readonly string[] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
 /** The room above a plot, that below it, and the width of a letter. */
 export const [TOP, BELOW, LETTER] = [36, 48, 6.8];
+/** The width of a letter of a heading. */
+const BOLD_LETTER = 8;
 
 /** The width of a picture, checked. */
 export function widthOf({ width = 640 }: Figure): number {
@@ -49,8 +51,12 @@ export function label(text: string, attributes: Readonly<Record<string, string |
 
 /** The heading, and the labels of the two axes. */
 export function captions(title: string, x: string, y: string, { left, right, top, bottom }: Box): string[] {
+  // A long heading starts further left, and then shrinks.
+  const length = BOLD_LETTER * title.length;
+  const start = Math.max(Math.min(left, right + 16 - length), 4);
+  const size = 14 * Math.max(Math.min((right + 16 - start) / length, 1), 0.55);
   return [
-    label(title, { x: left, y: 22, "font-size": 14, "font-weight": "bold" }),
+    label(title, { x: start, y: 22, "font-size": size, "font-weight": "bold" }),
     label(x, { x: (left + right) / 2, y: bottom + 36, "text-anchor": "middle" }),
     label(y, { transform: `translate(16 ${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }),
   ];

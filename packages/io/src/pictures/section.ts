@@ -54,7 +54,12 @@ export async function sectionPicture(picture: SectionPicture): Promise<string> {
   const { section, quantity, symbol, subject, width, inline } = picture;
   const value = section.imaginary && section.axes.length > 1 ? `Re ${symbol}` : symbol;
   const label = { value, density: `|${symbol}|²`, phase: `arg ${symbol}`, potential: "V" }[quantity];
-  const held = [...Object.entries(section.at), ...(section.time === undefined ? [] : [["t", section.time] as const])];
+  const all = Object.entries(section.at);
+  const away = all.filter(([, at]) => at !== 0);
+  // Many coordinates at 0 would crowd out the rest.
+  const rest = [away.length > 0 ? "the rest" : "all others", 0] as const;
+  const fixed = all.length - away.length > 2 ? [...away, rest] : all;
+  const held = [...fixed, ...(section.time === undefined ? [] : [["t", section.time] as const])];
   const places = held.map(([name, at]) => `${name} = ${Number(at.toPrecision(3))}`.replace("-", "−"));
   const title = [label, subject, places.length > 0 && `at ${places.join(", ")}`].filter(Boolean).join(" ");
   const figure = { title, width, inline };

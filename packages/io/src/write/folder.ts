@@ -6,7 +6,10 @@ import type { WriteAt } from "./field-bytes.js";
 /** Lists the files that were written here, one JSON object a line. Nothing else is ever removed. */
 const JOURNAL = ".sem-files";
 /** A file has this name until it is whole. */
-const PARTIAL = /^\.sem-partial-(\d+)$/;
+const PARTIAL = /^\.sem-partial-(\d+)-[\da-f-]+$/;
+/** In a container, an earlier process may have had the same number. */
+const OWN = `${Date.now().toString(16)}-`;
+let partials = 0;
 /** A file in the folder or one level below it. */
 const NAME = /^(?:[a-z]+\/)?[\p{L}\p{N}][\p{L}\p{N}\p{M}_.-]*$/u;
 
@@ -66,7 +69,7 @@ export class Folder {
     return disk?.blocks ? disk.bavail * disk.bsize : Infinity;
   }
 
-  /** Writes or replaces a file, one at a time. `before` is called once it is whole, just before it takes its name. */
+  /** Writes or replaces a file. `before` is called once it is whole, just before it takes its name. */
   async write(
     file: string | FolderEntry,
     content: string | ((write: WriteAt) => unknown),
@@ -110,7 +113,7 @@ export class Folder {
   }
 
   async #staged(fill: (write: WriteAt) => unknown, publish: (partial: string) => Promise<void>): Promise<void> {
-    const partial = join(this.path, `.sem-partial-${process.pid}`);
+    const partial = join(this.path, `.sem-partial-${process.pid}-${OWN}${partials++}`);
     const handle = await open(partial, "wx");
     try {
       await fill(async (bytes, position) => {
@@ -149,7 +152,7 @@ function isAbandoned(name: string): boolean {
   const writer = Number(PARTIAL.exec(name)?.[1]);
   if (!writer) return false;
   try {
-    return writer === process.pid || !process.kill(writer, 0);
+    return writer === process.pid ? !name.includes(OWN) : !process.kill(writer, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "ESRCH";
   }

@@ -5,7 +5,7 @@ import { slice, type View } from "@sem/schrodinger";
 import { directionsOf } from "../contents.js";
 
 /** The points along each axis of a curve and of a map. */
-export const POINTS: readonly number[] = [800, 240];
+const POINTS: readonly number[] = [800, 240];
 /** A cut through the middle of the box is kept if it reaches this share of the peak. */
 const TELLING = 0.5;
 
@@ -54,8 +54,9 @@ export async function cutsOf(grid: Grid, field: Field, component: Positions): Pr
   for (const axes of planesOf(directions)) {
     const held = grid.names.flatMap((name, k) => (directions.includes(name) && !axes.includes(name) ? k : []));
     const cut = async (position: (axis: number) => number): Promise<Section> => {
-      const at = { ...component, ...Object.fromEntries(held.map((k) => [grid.names[k], position(k)])) };
-      return { ...sectionOf(await slice(grid, field, { axes, at, points: POINTS[axes.length - 1] })), peak };
+      const at = Object.fromEntries(held.map((k) => [grid.names[k], position(k)]));
+      const view = await slice(grid, field, { axes, at: { ...component, ...at }, points: POINTS[axes.length - 1] });
+      return { ...sectionOf(view), at, peak };
     };
     let section = await cut((k) => (grid.axes[k].range[0] + grid.axes[k].range[1]) / 2 || 0);
     const { real, imaginary } = section;
@@ -94,13 +95,14 @@ export function viewCuts(view: View<readonly number[]>): Section[] {
   });
 }
 
-/** A view of one or two axes, to be drawn. */
+/** A view of one or two axes, to be drawn. Without an imaginary part it is drawn as real. */
 export function sectionOf({ axes, coordinates, at, values, imaginary }: View<ArrayLike<number>>): Section {
+  const parts = Float64Array.from(imaginary ?? []);
   return {
     axes,
     coordinates: coordinates.map((points) => Float64Array.from(points)),
     at,
     real: Float64Array.from(values),
-    imaginary: imaginary && Float64Array.from(imaginary),
+    imaginary: parts.some((part) => part !== 0) ? parts : undefined,
   };
 }

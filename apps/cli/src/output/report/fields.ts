@@ -40,7 +40,7 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
     states.map((field, k) => [
       field,
       several
-        ? { stem: `state-${k}`, symbol, subject: `of state ${k}` }
+        ? { stem: `state-${k + 1}`, symbol, subject: `of state ${k + 1}` }
         : { stem: "field", symbol, dense, unsigned: true },
     ]),
   );
@@ -49,14 +49,14 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   if (directions.length > 3 && result.task !== "solve" && main.pictures.length > 0) {
     for (const [k, axes] of planesOf(directions).entries()) {
       const section = sectionOf(await density(grid, states[0], { axes, points: 120 }));
-      const subject = several ? "of state 0" : undefined;
+      const subject = several ? "of state 1" : undefined;
       marginals.push(...(await draw([section], { stem: `density-${k}`, symbol: "density", subject, unsigned: true })));
     }
   }
   const amplitudes = modes.flatMap((pair, k) =>
     pair.map(
       (field, part) =>
-        [field, { stem: `mode-${k}-${"uv"[part]}`, symbol: "uv"[part], subject: `of mode ${k}` }] as const,
+        [field, { stem: `mode-${k + 1}-${"uv"[part]}`, symbol: "uv"[part], subject: `of mode ${k + 1}` }] as const,
     ),
   );
   return [
@@ -83,8 +83,11 @@ async function fieldRow(
     }
     const sections = (await cutsOf(grid, field, component)).map((section) => ({ ...section, time: result.time }));
     if (sections.length === 0) notes.add("Values that are not finite cannot be drawn.");
-    const stem = components.length > 1 ? `${subject.stem}-component-${k}` : subject.stem;
-    pictures.push(...(await draw(sections, { ...subject, stem })));
+    const part = {
+      stem: `${subject.stem}-component-${k}`,
+      subject: `${subject.subject ? `${subject.subject},` : "of"} component ${k}`,
+    };
+    pictures.push(...(await draw(sections, { ...subject, ...(components.length > 1 && part) })));
   }
   return { heading, note: [phaseNote(pictures), ...notes].join(" ").trim(), pictures };
 }
@@ -94,7 +97,7 @@ async function draw(sections: readonly Section[], { stem, dense, ...naming }: Su
   const pictures: Picture[] = [];
   if (sections.length === 0) return pictures;
   const flat = sections[0].axes.length === 1;
-  const complex = sections[0].imaginary !== undefined;
+  const complex = sections.some(({ imaginary }) => imaginary);
   const real: Quantity[] = dense ? ["density"] : ["value"];
   const quantities: Quantity[] = !complex ? real : flat ? (dense ? ["density", "value"] : real) : ["density", "phase"];
   for (const quantity of quantities) {

@@ -1,7 +1,7 @@
 import { escapeText } from "@sem/io";
 import { formatReport } from "../../report.js";
 import type { Claim } from "../claim.js";
-import type { Contents } from "../contents.js";
+import { type Contents, directionsOf } from "../contents.js";
 import { chartsOf } from "./charts.js";
 import { fieldRows } from "./fields.js";
 import type { Row } from "./gallery.js";
@@ -37,7 +37,7 @@ export async function writeReport(
   const rows = [...(await fieldRows(contents)), ...chartsOf(contents)];
   const files = claim.folder.entries.map(({ name }) => name).filter((name) => !name.includes("/"));
   for (const [stem, svg] of rows.flatMap(({ pictures }) => pictures)) await claim.write(`pictures/${stem}.svg`, svg);
-  const title = escapeText(`${TITLES[result.task] ?? result.task} in ${grid.names.join(", ")}`);
+  const title = escapeText(`${TITLES[result.task] ?? result.task} in ${directionsOf(grid).join(", ")}`);
   const problem = Object.entries(record.problem as object).map(([key, value]) => problemLines(key, value));
   const page = [
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
