@@ -1,3 +1,4 @@
+import type { Field } from "./backend/field.js";
 import { requireInteger, requirePositive } from "./errors.js";
 
 /** How a solver ended. Every solver returns one, whether or not it converged. */
@@ -36,6 +37,22 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Stops the work: the call then rejects with the signal's reason, having freed its fields. */
   readonly signal?: AbortSignal;
+  /** Lets the work be saved, and taken up again by a call with the same arguments. */
+  readonly checkpoint?: {
+    /** Asked wherever the work could be saved. */
+    due(): boolean;
+    /** Stores fields and plain data, and must leave them as they are. The work waits for it, and ends if it throws. */
+    save(fields: readonly Field[], state: object): Promise<void>;
+    /** What `save` was given in an earlier call, to go on from. */
+    readonly saved?: {
+      /** The plain data. */
+      readonly state: Readonly<Record<string, unknown>>;
+      /** One entry for each field. */
+      readonly fields: readonly unknown[];
+      /** Writes the values of the first fields into these, and gives `state`. It is called once at most. */
+      load(fields: readonly Field[]): Promise<Readonly<Record<string, unknown>>>;
+    };
+  };
 }
 
 /** Options of every iterative solver. */
@@ -69,5 +86,12 @@ export class Monitor {
     const fraction = residual <= tolerance ? 1 : Math.min(Math.max(share, 0), 1) || 0;
     this.#options.onProgress?.({ stage: this.#stage, iteration, residual, fraction });
     this.#options.signal?.throwIfAborted();
+  }
+
+  /** Saves an iterate with the stage, the history and any `more`, if a checkpoint is due and the residual is finite. */
+  async offer(fields: readonly Field[], more?: object): Promise<void> {
+    const { checkpoint } = this.#options;
+    if (!checkpoint?.due() || !Number.isFinite(this.history.at(-1) ?? 0)) return;
+    await checkpoint.save(fields, { stage: this.#stage, history: this.history, ...more });
   }
 }

@@ -2,6 +2,7 @@ import type { Convergence, Field, Grid, RunOptions, Scope } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import type { ManyBody } from "@sem/schrodinger";
 import type { AxisPlan } from "../axes/plan.js";
+import type { Checkpointer } from "../checkpoints/index.js";
 import type { Keys, ValuesOf } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
 import type { Result } from "../result.js";
@@ -28,6 +29,8 @@ export interface Context {
   readonly stopwatch: Stopwatch;
   /** The caller's progress callback and abort signal. */
   readonly control: RunOptions;
+  /** Saves the work, and gives back what an earlier run saved. */
+  readonly checkpointer?: Checkpointer;
   /** The warnings of the result, to add to. */
   readonly warnings: string[];
   /**

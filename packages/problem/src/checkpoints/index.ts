@@ -1,0 +1,1 @@
+export { type Checkpointer, type Checkpoints, checkpointer, type Stage } from "./checkpointer.js";
