@@ -26,7 +26,7 @@ observables: { centre: x }`;
 /** Runs a problem into a folder. `from` and `to` limit the samples that are seen, and `to` stops the run as a kill does. */
 async function write(name, text, flags = {}, { resume = false, from = 0, to = Infinity } = {}) {
   const [out, problem] = [join(folder, name), parseProblem(text)];
-  const output = await openOutput({ out, ...flags }, { problem, resume });
+  const output = await openOutput({ out, ...flags }, { problem, resume, file: "-" });
   const onSample = (grid, fields, time) =>
     time >= from && time <= to ? output.onSample(grid, fields, time) : undefined;
   const run = await runProblem(backend, problem, { onSample });

@@ -2,6 +2,8 @@
  * Files and pictures of results.
  * @module @sem/io
  */
+
+export * from "./checkpoint/index.js";
 export { type ColourMap, type Raster, toRgba } from "./pictures/colours.js";
 export { type FieldMap, fieldMap, type MapAxis } from "./pictures/field-map.js";
 export type { Figure } from "./pictures/figure.js";
@@ -10,4 +12,5 @@ export { type Curve, type LineChart, lineChart } from "./pictures/line-chart.js"
 export { escapeText } from "./pictures/markup.js";
 export type { ChartAxis } from "./pictures/scale.js";
 export { type Quantity, type Section, type SectionPicture, sectionPicture } from "./pictures/section.js";
+export * from "./read/index.js";
 export * from "./write/index.js";

@@ -20,8 +20,8 @@ export interface OutputFlags {
 export interface OutputSetting {
   readonly problem: Problem;
   readonly resume?: boolean;
-  /** The problem file, from whose folder the paths in it start. */
-  readonly file?: string;
+  /** The problem file, or `-`. The paths in the problem start from its folder. */
+  readonly file: string;
 }
 
 /** The folder of one run. */

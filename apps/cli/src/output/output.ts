@@ -7,7 +7,7 @@ import { type Contents, contentsOf } from "./contents.js";
 import { writeArchive, writeArrays, writeGrids, writeUniform } from "./formats.js";
 import { Frames } from "./frames.js";
 import type { Output, OutputFlags, OutputSetting } from "./index.js";
-import { jsonText, recordOf } from "./record.js";
+import { jsonText, movedProblem, recordOf } from "./record.js";
 import { writeReport } from "./report/page.js";
 import { tablesOf } from "./tables.js";
 
@@ -28,9 +28,9 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
     write: (name, text) => claim.write(name, text),
     async finish(run, result) {
       const contents = contentsOf(problem, run, result);
-      const record = recordOf(contents, problem, flags);
+      const record = recordOf(contents, flags);
       await writeArrays(claim, contents);
-      await claim.write("problem.json", jsonText(problem));
+      await claim.write("problem.json", jsonText(movedProblem(contents, setting.file, path)));
       await claim.write(RECORD, jsonText(record));
       try {
         await frames.finish(result.series?.map(({ time }) => time) ?? []);

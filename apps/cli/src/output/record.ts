@@ -1,4 +1,5 @@
 /** `result.json`, a stored format. A change that an earlier reader would misread needs a new version. */
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import type { Field } from "@sem/core";
 import { hostThreads } from "@sem/core/driver";
 import type { Problem } from "@sem/problem";
@@ -11,8 +12,8 @@ const FORMAT_VERSION = 1;
 const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { native: 1024, wasm: 16 };
 
 /** The result with all that repeats it, and the layout of its arrays. */
-export function recordOf(contents: Contents, problem: Problem, flags: OutputFlags): Record<string, unknown> {
-  const { result, grid, states, modes, stems } = contents;
+export function recordOf(contents: Contents, flags: OutputFlags): Record<string, unknown> {
+  const { problem, result, grid, states, modes, stems } = contents;
   const most = MOST_DEFAULT_THREADS[result.backend];
   const threads = most ? (flags.threads ?? Math.min(hostThreads(), most)) : 1;
   const layout = (file: string, fields: readonly Field[], leading: readonly number[]): object => {
@@ -39,6 +40,19 @@ export function recordOf(contents: Contents, problem: Problem, flags: OutputFlag
     field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },
     ...(modes.length > 0 && { modes: layout("modes.npy", modes.flat(), [modes.length, 2]) }),
   };
+}
+
+/** The problem of a file, with the paths of its inputs starting from another folder. */
+export function movedProblem({ problem, result }: Contents, file: string, folder: string): Problem {
+  const slashed = (path: string): string => path.replaceAll("\\", "/");
+  const read = (result.inputs ?? []).map((input) => resolve(dirname(file), slashed(input.file)));
+  return JSON.parse(JSON.stringify(problem), (key, value) => {
+    if (key !== "file" || typeof value !== "string" || isAbsolute(value)) return value;
+    const whole = resolve(dirname(file), slashed(value));
+    // A constant may be called `file` too.
+    if (!read.some((path) => path === whole || path.startsWith(whole + sep))) return value;
+    return slashed(relative(folder, whole)) || ".";
+  });
 }
 
 /** JSON with a line for each key, which a long list of numbers does not swell. */

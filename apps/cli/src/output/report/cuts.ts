@@ -13,7 +13,7 @@ type Positions = Readonly<Record<string, number>>;
 
 /** The line or the plane of one or two directions, the three planes of three, and of more a plane for every two. */
 export function planesOf(directions: readonly string[]): (readonly string[])[] {
-  if (directions.length <= 2) return [directions];
+  if (directions.length <= 2) return directions.length > 0 ? [directions] : [];
   const [x, y, z] = directions;
   if (directions.length === 3)
     return [
