@@ -17,6 +17,9 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
   if (flags.frames && (problem.time as { samples?: unknown } | undefined)?.samples === undefined) {
     throw new InputError("--frames", "needs an evolution with time.samples; add those, or leave it out.");
   }
+  if (flags.vtk && listedDirections(problem).length === 0) {
+    throw new InputError("--vtk", "needs a direction of space, and there are only components; leave it out.");
+  }
   const folder = await Folder.open(path);
   if (Array.isArray(flags.uniform)) requireUniform(flags.uniform, problem, await folder.room());
   const expected = [RECORD, "field.npy", "problem.json", ...(flags.pictures === false ? [] : ["report.html"])];
@@ -57,18 +60,22 @@ async function writeExtras(
 }
 
 /** Refuses counts that do not match the axes, or of which even one real field in f32 would fill the disk. */
-function requireUniform(counts: readonly number[], { axes, particles }: Problem, room: number): void {
-  const listed = Object.entries(axes as Record<string, { basis?: string } | undefined>);
-  const names = listed.filter(([, axis]) => axis?.basis !== "components").map(([name]) => name);
+function requireUniform(counts: readonly number[], problem: Problem, room: number): void {
+  const names = listedDirections(problem);
   if (counts.length > 1 && counts.length !== names.length) {
     throw new InputError(
       "--uniform",
       `has ${counts.length} numbers; give one, or one for each of ${names.join(", ")}.`,
     );
   }
-  const copies = Number((particles as { count?: unknown } | undefined)?.count) || 1;
+  const copies = Number((problem.particles as { count?: unknown } | undefined)?.count) || 1;
   const points = names.reduce((all, _, k) => all * counts[k % counts.length], 1) ** copies;
   if (4 * points > room) {
     throw new InputError("--uniform", `makes ${points.toPrecision(2)} points, more than the disk holds; use fewer.`);
   }
+}
+
+function listedDirections({ axes }: Problem): string[] {
+  const listed = Object.entries(axes as Record<string, { basis?: string } | undefined>);
+  return listed.filter(([, axis]) => axis?.basis !== "components").map(([name]) => name);
 }

@@ -72,7 +72,7 @@ async function fieldRow(
   heading: string,
   fields: readonly (readonly [Field, Subject])[],
 ): Promise<Row> {
-  const components = componentsOf(grid);
+  const components = directionsOf(grid).length > 0 ? componentsOf(grid) : [];
   const parts = fields.flatMap((field) => components.map((component, k) => [...field, component, k] as const));
   const pictures: Picture[] = [];
   const notes = new Set<string>();
