@@ -1,14 +1,26 @@
-import { type Expression, evaluate, InputError, isComplex, leavesOf, requirePositive } from "@sem/core";
+import {
+  type Expression,
+  evaluate,
+  type Grid,
+  InputError,
+  isComplex,
+  type Leaf,
+  leavesOf,
+  requirePositive,
+  type Scope,
+  substitute,
+} from "@sem/core";
 import { isName, parseFormula, RESERVED } from "@sem/formula";
 import * as z from "zod/mini";
 import { FORMULA, optional, type Written } from "./file/schema.js";
+import type { Datum } from "./inputs/requests.js";
 import { UNITS } from "./units.js";
 
 /** The keys that name constants. */
 export const CONSTANT_KEYS = {
   constants: optional(
     z.record(z.string(), FORMULA, "names with their values, such as { w: 4 }"),
-    "Names for the formulas. Each is a number or a formula of the other constants and the coordinates.",
+    "Names for the formulas. Each is a number, a formula of the other constants and the coordinates, or a file of samples.",
   ),
   units: optional(UNITS, "The units of all numbers, with ħ = 1. The formulas may then use nm, eV, ms, hbar, m_e, …"),
 } as const;
@@ -19,11 +31,18 @@ const LONGEST_CHAIN = 100;
 /** The name of the time, in the formulas that may use it. */
 const TIME = "t";
 
+/** The keys whose formulas may use the samples of a file. */
+const TAKES_DATA = /^(?:potential|separable|source|exact|initial(?:\.state|\.phase)?|observables\..*)$/s;
+
 /** Reads the numbers and formulas of one problem, in terms of its coordinates and constants. */
 export class Formulas {
   /** The names of the axes, in order. */
   readonly coordinates: string[];
-  readonly #written: ReadonlyMap<string, Written>;
+  /** The formulas read so far that use a file, by key. */
+  readonly withData: Map<string, Expression> = new Map();
+  readonly #written: ReadonlyMap<string, Written | Datum>;
+  /** The file behind each leaf that stands for samples. */
+  readonly #data = new Map<Leaf, Datum>();
   /** The named units that no coordinate or constant hides. */
   readonly #units: Readonly<Record<string, number>>;
   readonly #values = new Map<string, Expression>();
@@ -32,7 +51,7 @@ export class Formulas {
 
   constructor(
     coordinates: string[],
-    constants: Readonly<Record<string, Written>> = {},
+    constants: Readonly<Record<string, Written | Datum>> = {},
     units: Readonly<Record<string, number>> = {},
   ) {
     this.coordinates = coordinates;
@@ -67,12 +86,34 @@ export class Formulas {
   functionOf(key: string, value: Written, variables: readonly string[]): Expression {
     for (const name of variables) this.#requireFree(name, `the variable of ${key}`);
     const expression = this.#parse(key, value, [], variables);
-    const timed = leavesOf(expression).some((leaf) => leaf.kind === "variable" && leaf.name === TIME);
+    const leaves = leavesOf(expression);
+    if (leaves.some((leaf) => this.#data.has(leaf))) {
+      if (!TAKES_DATA.test(key)) {
+        throw new InputError(
+          key,
+          "uses a file, which only potential, separable, source, initial, exact and observables may do; give a formula.",
+        );
+      }
+      this.withData.set(key, expression);
+    }
+    const timed = leaves.some((leaf) => leaf.kind === "variable" && leaf.name === TIME);
     if (!timed || this.#timedKeys.includes(key.split(".")[0])) return expression;
     throw new InputError(
       key,
       "uses the time t, which only the terms of H, exact and observables may do, in the task evolve; remove it, or use another name.",
     );
+  }
+
+  /** A formula with the samples of its files brought to another grid. Their fields are given to the scope. */
+  async on(grid: Grid, expression: Expression, scope: Scope): Promise<Expression> {
+    const moved = new Map<Leaf, Leaf>();
+    for (const leaf of leavesOf(expression)) {
+      const datum = this.#data.get(leaf);
+      if (!datum?.on || moved.has(leaf)) continue;
+      const there = leavesOf(await datum.on(grid, scope));
+      for (const [k, own] of leavesOf(datum.value).entries()) moved.set(own, there[k]);
+    }
+    return moved.size === 0 ? expression : substitute(expression, (leaf) => moved.get(leaf) ?? leaf);
   }
 
   /** A real function of the coordinates. `mend` says what to do about a complex one. */
@@ -154,7 +195,9 @@ export class Formulas {
     if (chain.length >= LONGEST_CHAIN) {
       throw new InputError(key, `ends a chain of ${LONGEST_CHAIN} constants; define each before those that use it.`);
     }
-    const expression = this.#parse(key, this.#written.get(name) as Written, [...chain, name]);
+    const written = this.#written.get(name) as Written | Datum;
+    if (typeof written === "object") for (const leaf of leavesOf(written.value)) this.#data.set(leaf, written);
+    const expression = typeof written === "object" ? written.value : this.#parse(key, written, [...chain, name]);
     const value = leavesOf(expression).length === 0 && !isComplex(expression) ? finite(key, expression) : expression;
     this.#values.set(name, value);
     return value;

@@ -74,7 +74,11 @@ export function planOperator(file: File, setting: Setting, couplings: readonly T
     arrays: (separable ? 0 : 1) + termArrays(couplings, parts),
     async build(grid, scope) {
       const coupling = buildTerms(grid, couplings, scope);
-      const H = scope.own(await hamiltonian(grid, { kinetic, potential, separable: part, coupling }));
+      const here = {
+        potential: await setting.formulas.on(grid, potential, scope),
+        separable: part && (await setting.formulas.on(grid, part, scope)),
+      };
+      const H = scope.own(await hamiltonian(grid, { kinetic, ...here, coupling }));
       H.separable.prepare();
       return H;
     },
@@ -83,6 +87,7 @@ export function planOperator(file: File, setting: Setting, couplings: readonly T
 
 /** Whether two formulas agree at some points of the box, which is enough for an estimate. */
 function agree(a: Expression, b: Expression, ranges: Readonly<Record<string, readonly [number, number]>>): boolean {
+  if (leavesOf(a, b).some(({ kind }) => kind !== "coordinate")) return false;
   const points = Object.entries(ranges).map(([name, range], k) => {
     const [low, high] = range.every(Number.isFinite) ? range : [-1, 1];
     return [name, new Float64Array(64).map((_, j) => low + (high - low) * (((j + 1) * Math.log(k + 2)) % 1))];

@@ -7,6 +7,7 @@ import { applyOverride } from "./file/overrides.js";
 import { required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
 import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
 import { CONSTANT_KEYS } from "./formulas.js";
+import { type Datum, planRequest, type Request, takeFiles, withData } from "./inputs/requests.js";
 import { expandParticles, PARTICLE_KEYS } from "./particles.js";
 import { TASKS } from "./tasks/index.js";
 import type { Setting, TaskPlan } from "./tasks/task.js";
@@ -28,6 +29,10 @@ export interface ParseOptions {
 
 /** A problem that has been checked, of which nothing has been built. */
 export interface Plan extends Setting, TaskPlan {
+  /** What it is the plan of. */
+  readonly problem: Problem;
+  /** The files that it names. */
+  readonly requests: readonly Request[];
   /** With `accuracy`. The axes that it chooses then have a stand-in size. */
   readonly accuracy?: AccuracyPlan;
   /** V, with the terms of `particles`. */
@@ -58,10 +63,11 @@ export function schemaOf(task: string): z.ZodMiniType<ValuesOf<typeof SHARED_KEY
   });
 }
 
-/** Checks a problem's keys, numbers and formulas. */
-export function planProblem(problem: Problem): Plan {
+/** Checks a problem's keys, numbers and formulas. `data` holds the values of its files, by key, once they are read. */
+export function planProblem(problem: Problem, data?: ReadonlyMap<string, Datum>): Plan {
   const task = taskOf(problem);
-  const written = validate(schemaOf(task), problem);
+  const [plain, declarations] = takeFiles(problem);
+  const written = withData(validate(schemaOf(task), plain), declarations, data);
   const { formulas, particles, axes: allAxes } = expandParticles(withStandIns(written));
   // A task sees the file as if it listed the axes of every particle.
   const file = { ...written, axes: allAxes };
@@ -69,11 +75,9 @@ export function planProblem(problem: Problem): Plan {
   const shape = [...axes.values()].map(({ size }) => size);
   const setting = { formulas, particles, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
   const plan = withViews(TASKS[task].plan(file, setting), file, setting);
-  const potential = add(
-    particles?.potential ?? 0,
-    formulas.expression("potential", (problem.potential ?? 0) as Written),
-  );
-  return { ...setting, ...plan, potential, accuracy: planAccuracy(written, setting) };
+  const potential = add(particles?.potential ?? 0, formulas.expression("potential", (plain.potential ?? 0) as Written));
+  const requests = declarations.map((declaration) => planRequest(declaration, setting));
+  return { ...setting, ...plan, problem, requests, potential, accuracy: planAccuracy(written, setting) };
 }
 
 function taskOf(data: unknown): string {

@@ -45,6 +45,16 @@ export interface Sample {
   readonly observables?: Readonly<Record<string, number>>;
 }
 
+/** A file that a run has read. */
+export interface InputFile {
+  /** Its path from the folder of the problem file. */
+  readonly file: string;
+  /** Its length. */
+  readonly bytes: number;
+  /** `sha256:` and the hash of its content. Past 64 MiB it is `sha256-blocks:` and the hash of those of such blocks. */
+  readonly digest: string;
+}
+
 /** What a run found, as plain data: the object that `sem run --json` prints. */
 export interface Result {
   /** The task that ran. */
@@ -73,6 +83,12 @@ export interface Result {
   readonly tolerance?: number;
   /** Where the time went. */
   readonly seconds: Seconds;
+  /** The files that were read, if any. */
+  readonly inputs?: readonly InputFile[];
+  /** With `seed`: its value. */
+  readonly seed?: number;
+  /** Whether the run went on from a checkpoint. Absent if it did not. */
+  readonly resumed?: boolean;
   /** With `exact`: the distance from it. */
   readonly error?: SolutionError;
   /** With `probes`: the solution at each point, by name. A complex value is `[real, imaginary]`. */

@@ -11,10 +11,14 @@ import {
   scoped,
 } from "@sem/core";
 import { refine } from "./accuracy/refine.js";
+import type { Written } from "./file/schema.js";
+import type { Files } from "./inputs/files.js";
+import { openInputs } from "./inputs/index.js";
 import { requireRoom } from "./memory.js";
 import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
 import type { Runner } from "./runner.js";
+import { copyStart, startFromFile, takesStart } from "./start.js";
 import { Stopwatch } from "./stopwatch.js";
 import type { EvolveContext } from "./tasks/evolve.js";
 import { Inspector } from "./trust.js";
@@ -31,6 +35,15 @@ export interface RunProblemOptions extends RunOptions {
   readonly precision?: Precision | "mixed";
   /** For `mixed`: a backend with f64. The default is the backend itself. */
   readonly host?: Backend;
+  /** Gives the files that the problem names. Without it such a problem is refused. */
+  readonly files?: Files;
+  /** States for `eigenstates` or `ground-state` to start from, such as an earlier run's. They stay the caller's. */
+  readonly start?: {
+    /** Their grid, which has the same coordinates and backend. */
+    readonly grid: Grid;
+    /** The states. */
+    readonly fields: readonly Field[];
+  };
   /**
    * Called once the problem is checked, before anything is built. It may throw to refuse the problem.
    * With `accuracy` it is called for each grid, and a `MemoryError` ends the refinement.
@@ -40,7 +53,7 @@ export interface RunProblemOptions extends RunOptions {
     readonly shape: readonly number[];
     /** The real full-size arrays that the task holds at its peak. */
     readonly arrays: number;
-    /** V, with the terms of `particles`. In `evolve` it may use the variable `t`. */
+    /** V, with the terms of `particles`. In `evolve` it may use the variable `t`. A file in it is a leaf without values. */
     readonly potential: Expression;
     /** The value of a number in the problem, which may be a formula of its constants. */
     readonly number: (written: number | string) => number;
@@ -76,15 +89,21 @@ export class Run extends Resource {
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
-  const whole = planProblem(problem);
+  const unread = planProblem(problem);
   const mixed = precision === "mixed";
   const host = mixed ? (options.host ?? backend) : backend;
   const control = { onProgress, signal };
   const stopwatch = new Stopwatch(host, control);
+  const inputs = await stopwatch.time("setup", () => openInputs(unread, options.files));
+  const whole = unread.requests.length > 0 ? planProblem(problem, inputs.outlines) : unread;
+  let start = takesStart(problem.task) ? options.start : undefined;
   const runner: Runner = {
     stopwatch,
+    inputs,
     precision: mixed ? "f64" : precision,
-    admit(plan) {
+    admit(own) {
+      const copies = start?.fields.reduce((count, { complex }) => count + (complex ? 2 : 1), 0) ?? 0;
+      const plan = { ...own, arrays: own.arrays + inputs.arrays + copies };
       const { shape, arrays, potential, formulas } = plan;
       onPlan?.({ shape, arrays, potential, number: (written) => formulas.real("number", written) });
       if (mixed) requireMixed(backend, host, problem.task);
@@ -92,8 +111,9 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
       requireRoom(host, runner.precision, mixed ? { ...plan, arrays: arrays + MIXED_ARRAYS } : plan);
       if (mixed) requireRoom(backend, "f32", { ...plan, arrays: arrays + 1 });
     },
-    async run(plan, earlier) {
+    async run(plan, before) {
       const warnings = whole.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
+      warnings.push(...inputs.warnings);
       const space = await stopwatch.time("setup", () => {
         const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
         return grid(host, axes, mixed ? { device: backend } : { precision });
@@ -104,9 +124,13 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         ...(whole.accuracy && { negligible: 0 }),
       });
       const inspect: EvolveContext["inspect"] = (...seen) => stopwatch.aside(() => inspector.inspect(...seen));
-      const outcome = await scoped((scope) => {
+      const outcome = await scoped(async (scope) => {
+        const bound = await stopwatch.time("setup", () => inputs.bind(plan, space, scope, warnings));
+        const earlier = before ?? (start ? copyStart(start, space, scope) : await startFromFile(bound, space, scope));
+        // Only the first of the grids that `accuracy` tries takes it.
+        start = undefined;
         const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample, inspect, earlier };
-        return plan.run(context);
+        return bound.run(context);
       });
       return { ...outcome, grid: space, inspector, warnings: [...warnings, ...inspector.warnings()] };
     },
@@ -126,6 +150,8 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     warnings,
     ...values,
     ...(iterations !== undefined && { iterations, residual, tolerance }),
+    ...(inputs.files.length > 0 && { inputs: inputs.files }),
+    ...(problem.seed !== undefined && { seed: whole.formulas.whole("seed", problem.seed as Written) }),
     solves,
     seconds: stopwatch.seconds,
   };

@@ -1,4 +1,5 @@
 import type { Grid, Precision } from "@sem/core";
+import type { Inputs } from "./inputs/index.js";
 import type { Plan } from "./problem.js";
 import type { Stopwatch } from "./stopwatch.js";
 import type { Context, Ending, Outcome } from "./tasks/task.js";
@@ -14,6 +15,7 @@ export interface GridOutcome extends Outcome<Ending> {
 /** Runs plans on one backend. */
 export interface Runner {
   readonly stopwatch: Stopwatch;
+  readonly inputs: Inputs;
   /** That of the fields. */
   readonly precision: Precision;
   /** Throws unless the plan can run. It builds nothing. */

@@ -38,8 +38,8 @@ export async function* linesOf(source: ByteSource, name: string): AsyncGenerator
     const text = rest + withoutMarks(decoder.decode(bytes, { stream: true }), name) + (last ? decoder.decode() : "");
     // A carriage return at the end may be the first half of a line end.
     const lines = text.split(last ? /\r?\n|\r/ : /\r?\n|\r(?!$)/);
-    if (lines.some((line) => line.length > CHUNK)) {
-      throw new InputError(name, `has a line of over ${CHUNK} characters; give one sample a line, or use a .npy file.`);
+    if (lines.some((line) => line.length >= CHUNK)) {
+      throw new InputError(name, `has a line of ${CHUNK} characters or more; give one sample a line, or use a .npy file.`);
     }
     rest = last ? "" : (lines.pop() as string);
     yield lines;

@@ -1,9 +1,10 @@
-import { call } from "@sem/core";
+import { call, leavesOf } from "@sem/core";
+import type { Evaluator } from "../inputs/index.js";
 import type { Plan } from "../problem.js";
 import type { GridOutcome } from "../runner.js";
 import { largest } from "../trust.js";
 import { energiesOf, roundingOf, scaleOf } from "./estimate.js";
-import { type Datum, hidingCells } from "./features.js";
+import { type Datum, hidingCells, pointsIn } from "./features.js";
 import { bisected, type Mesh } from "./mesh.js";
 import type { AccuracyPlan } from "./plan.js";
 
@@ -13,16 +14,20 @@ export async function findHidden(
   meshes: readonly Mesh[],
   { potential }: Plan,
   { target, source }: AccuracyPlan,
+  evaluator: Evaluator,
 ): Promise<Set<number>[]> {
   const { grid, inspector } = outcome;
   const energies = energiesOf(outcome);
   const well = energies.length > 0 ? { kinetic: inspector.kinetic, level: Math.max(...energies) } : undefined;
   const data: Datum[] = [{ formula: potential, negligible: target * scaleOf(outcome, 0), well }];
   if (source !== undefined) {
-    const { size } = await grid.compute({ maxima: { size: call("abs", source) } });
+    const modulus = call("abs", source);
+    const size = leavesOf(source).every(({ kind }) => kind === "coordinate")
+      ? (await grid.compute({ maxima: { size: modulus } })).size
+      : largest([...evaluator(modulus, grid, pointsIn(grid))]);
     data.push({ formula: source, negligible: (target * size) / 100 });
   }
-  return meshes.map((mesh) => new Set(data.flatMap((datum) => [...hidingCells(grid, mesh, datum)])));
+  return meshes.map((mesh) => new Set(data.flatMap((datum) => [...hidingCells(grid, mesh, datum, evaluator)])));
 }
 
 /** The meshes with those cells cut that hide something, or in which a higher degree would gain too little. */

@@ -1,5 +1,6 @@
-import { call, type Expression, evaluate, forEachEntry, type Grid, isComplex, leavesOf, type Matrix } from "@sem/core";
+import { call, type Expression, forEachEntry, type Grid, isComplex, leavesOf, type Matrix } from "@sem/core";
 import { qk } from "@sem/qk";
+import type { Evaluator } from "../inputs/index.js";
 import { scatter } from "../scatter.js";
 import type { Mesh } from "./mesh.js";
 
@@ -22,7 +23,12 @@ export interface Datum {
  * the formula itself is compared with its interpolant along the axis, at points all over the box. A cell hides
  * something if they differ by far more than the interpolant's highest modes suggest, or by enough to bind a state.
  */
-export function hidingCells(grid: Grid, mesh: Mesh, { formula, negligible, well }: Datum): Set<number> {
+export function hidingCells(
+  grid: Grid,
+  mesh: Mesh,
+  { formula, negligible, well }: Datum,
+  evaluator: Evaluator,
+): Set<number> {
   if (leavesOf(formula).length === 0) return new Set();
   const { edges, degree } = mesh;
   const element = qk({ range: [0, 1], degree, cells: 1, boundary: "neumann" });
@@ -42,9 +48,7 @@ export function hidingCells(grid: Grid, mesh: Mesh, { formula, negligible, well 
         batch[k].map((x, j) => Math.min((x - edges[cells[j]]) / widths[j], 1)),
       );
       for (const part of parts) {
-        const at = (along: Float64Array): Float64Array =>
-          evaluate(part, Object.fromEntries(grid.names.map((name, axis) => [name, axis === k ? along : batch[axis]])))
-            .real;
+        const at = (along: Float64Array): Float64Array => evaluator(part, grid, batch.with(k, along));
         const values = at(batch[k]);
         const nodal = Array.from(nodes, (node) => at(batch[k].map((_, j) => edges[cells[j]] + node * widths[j])));
         const fits = new Float64Array(BATCH);
@@ -75,7 +79,7 @@ export function hidingCells(grid: Grid, mesh: Mesh, { formula, negligible, well 
 }
 
 /** Points all over the box. Every fourth has each coordinate but one at the origin, where features tend to be. */
-function pointsIn({ axes }: Grid): Float64Array[] {
+export function pointsIn({ axes }: Grid): Float64Array[] {
   return scatter(axes.length, POINTS).map((fractions, k) => {
     const { range, nodes, size, discrete } = axes[k];
     const [low, high] = range;

@@ -34,7 +34,10 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
     throw new InputError("accuracy", `is ${target}, which rounding in ${runner.precision} does not allow; ${mend}.`);
   }
   const admit = (meshes: readonly Mesh[], everywhere: boolean): Candidate => {
-    const plan = planProblem({ ...problem, accuracy: undefined, axes: axesWith(problem, meshes) });
+    const plan = planProblem(
+      { ...problem, accuracy: undefined, axes: axesWith(problem, meshes) },
+      runner.inputs.outlines,
+    );
     // The fields of the grid before are interpolated to this one.
     runner.admit({ ...plan, arrays: plan.arrays + 2 * states });
     return { meshes, plan, everywhere };
@@ -53,6 +56,7 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
     let here = admit(firstMeshes(accuracy, whole.shape), false);
     let before: GridOutcome | undefined;
     let hides = true;
+    const evaluator = await runner.stopwatch.time("setup", () => runner.inputs.evaluator());
     for (;;) {
       const now = await runner.run(here.plan, before && isGoodStart(before, steps, target) ? before : undefined);
       for (const field of now.fields) scope.own(field);
@@ -63,7 +67,7 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
         steps.push(await stepOf(now, before, accuracy));
         // The search is slow beside a small solve, so it waits while the answer is known to be short anyway.
         const due = hides || (everywhere && gridError(steps) < Math.max(target, 1e-4));
-        return due ? findHidden(now, meshes, whole, accuracy) : meshes.map(() => new Set<number>());
+        return due ? findHidden(now, meshes, whole, accuracy, evaluator) : meshes.map(() => new Set<number>());
       });
       for (const field of before?.fields ?? []) field.dispose();
       before = now;

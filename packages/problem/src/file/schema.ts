@@ -65,19 +65,20 @@ export function didYouMean(name: string, candidates: readonly string[]): string 
   return nearest && `did you mean "${nearest}"?`;
 }
 
-/** The data, if it fits the schema. Otherwise an {@link InputError} for one of its faults. */
-export function validate<T>(schema: z.ZodMiniType<T>, data: unknown): T {
+/** The data, if it fits the schema. Otherwise an {@link InputError} for one of its faults. `key` is where the data stands. */
+export function validate<T>(schema: z.ZodMiniType<T>, data: unknown, key?: string): T {
   const result = z.safeParse(schema, data);
   if (result.success) return result.data;
   const faults = result.error.issues.flatMap((issue) => innermost(issue));
   // A misspelt key also makes the right one missing; the misspelling is the cause.
   const fault = faults.find(({ code }) => code === "unrecognized_keys") ?? faults[0];
   const path = fault.path.map(String);
-  if (fault.code === "unrecognized_keys") throw new InputError([...path, fault.keys[0]].join("."), fault.message);
+  const place = key ? [key, ...path] : path;
+  if (fault.code === "unrecognized_keys") throw new InputError([...place, fault.keys[0]].join("."), fault.message);
   const value = path.reduce((parent, step) => (parent as Record<string, unknown> | undefined)?.[step], data);
   const hint = typeof value === "string" ? didYouMean(value, wordsOf(fault)) : undefined;
   const mend = hint ?? `give ${fault.message}.${commaHint(value)}`;
-  throw new InputError(path.join(".") || WHOLE_FILE, `is ${describe(value)}; ${mend}`);
+  throw new InputError(place.join(".") || WHOLE_FILE, `is ${describe(value)}; ${mend}`);
 }
 
 /** For a value that fits no form of a union, the faults within the form that has its outline, if one has. */

@@ -1,5 +1,6 @@
 import { InputError } from "@sem/core";
 import { type Document, isMap, isSeq, LineCounter, parseDocument, type Scalar, type YAMLError } from "yaml";
+import { requireModest } from "./limits.js";
 
 /** The key of errors that concern the file as a whole. */
 export const WHOLE_FILE: string = "problem";
@@ -25,6 +26,7 @@ export function readData(text: string, key?: string): unknown {
     .replace(/^\uFEFF/, "")
     .replace(/\r\n?/g, "\n")
     .replace(/[\u00A0\u202F]/g, " ");
+  requireModest(source, key ?? WHOLE_FILE);
   const lines = new LineCounter();
   const document = parseDocument(source, {
     schema: "core",

@@ -1,0 +1,30 @@
+import { InputError } from "@sem/core";
+import { Lexer, Parser } from "yaml";
+
+/** Far above any problem. Within them the YAML reader neither overflows its stack nor takes long. */
+const MOST = { characters: 4e6, levels: 64, tokens: 500_000, aliases: 1000 } as const;
+
+/** Throws if a text is past the limits. It stops at the first excess, and builds no data. */
+export function requireModest(text: string, key: string): void {
+  const refuse = (detail: string): never => {
+    throw new InputError(key, detail);
+  };
+  if (text.length > MOST.characters)
+    refuse(`is longer than ${MOST.characters} characters; put data in a file of its own.`);
+  // Each level and each alias takes one of these characters, so most texts need no closer look.
+  if (text.length < MOST.aliases && text.split(/[[{:?-]/).length <= MOST.levels) return;
+  const parser = new Parser();
+  let [tokens, aliases] = [0, 0];
+  let previous = "";
+  for (const token of new Lexer().lex(text)) {
+    for (const _ of parser.next(token));
+    if (parser.stack.length > MOST.levels + 2)
+      refuse(`is nested more than ${MOST.levels} levels deep; check its brackets.`);
+    if (++tokens > MOST.tokens) refuse(`has over ${MOST.tokens} words and signs; put data in a file of its own.`);
+    // The lexer announces a scalar with \x1f.
+    if (token[0] === "*" && previous !== "\x1f" && ++aliases > MOST.aliases) {
+      refuse(`has over ${MOST.aliases} YAML aliases; use constants.`);
+    }
+    previous = token;
+  }
+}

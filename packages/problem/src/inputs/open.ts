@@ -1,0 +1,49 @@
+import { InputError } from "@sem/core";
+import { type ByteSource, isNpy, readNpy, readTable } from "@sem/io";
+import type { Plan } from "../problem.js";
+import { placeArray } from "./array.js";
+import { placeEarlier, RECORD } from "./earlier.js";
+import type { Shelf } from "./files.js";
+import { type Request, refuseKeys } from "./requests.js";
+import type { Samples } from "./samples.js";
+import { placeRows, tableAsArray } from "./table.js";
+
+/** The files that are not read, by their first bytes, with what to do. */
+const FOREIGN: readonly (readonly [start: string, detail: string])[] = [
+  ["PK\x03\x04", "is a zip archive, as .npz and .xlsx files are; save one array with numpy.save, or the sheet as CSV."],
+  ["\x89HDF", "is an HDF5 file; save the array with numpy.save."],
+  ["MATLAB 5", "is a MATLAB file; save the array with writematrix."],
+  ["\x1f\x8b", "is compressed; unpack it."],
+];
+
+/** The samples of a request. The content of a file tells its kind. */
+export async function openSamples(request: Request, plan: Plan, shelf: Shelf, warnings: string[]): Promise<Samples> {
+  const { file, decimal, nodal, axes } = request;
+  const source = await shelf.find(file);
+  if (!source) {
+    const record = `${file.replace(/[/\\]$/, "")}/${RECORD}`;
+    if (await shelf.find(record)) return placeEarlier(record, request, plan, shelf, warnings);
+    throw new InputError(
+      file,
+      `is neither a file nor a folder with a ${RECORD}; check the path, which starts at the folder of the problem file.`,
+    );
+  }
+  if (/\.json$/i.test(file)) return placeEarlier(file, request, plan, shelf, warnings);
+  if (await isNpy(source)) {
+    refuseKeys(request, ["state", "column"], "a .npy file");
+    return placeArray(await readNpy(source, file), request, plan, shelf);
+  }
+  await refuseForeign(source, file);
+  refuseKeys(request, ["state"], "a table");
+  const table = await readTable(source, file, { decimal });
+  const isBare = nodal || [...(axes?.values() ?? [])].some((positions) => typeof positions === "object");
+  if (isBare) return placeArray(tableAsArray(table, request), request, plan, shelf);
+  return placeRows(table, request, [...plan.axes.keys()]);
+}
+
+async function refuseForeign(source: ByteSource, file: string): Promise<void> {
+  const start = String.fromCharCode(...new Uint8Array(await source.slice(0, Math.min(8, source.size)).arrayBuffer()));
+  const [, detail] = FOREIGN.find(([mark]) => start.startsWith(mark)) ?? [];
+  if (detail) throw new InputError(file, detail);
+  if (/\.npy$/i.test(file)) throw new InputError(file, "is not a .npy file; save it again with numpy.save.");
+}
