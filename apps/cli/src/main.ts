@@ -1,10 +1,14 @@
-import { readFileSync } from "node:fs";
+import { constants } from "node:os";
 import { SemError } from "@sem/core";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { BACKEND_NAMES } from "./backends.js";
 import { listExamples, readExample } from "./examples.js";
+import { Interrupted } from "./interrupt.js";
+import { OUTPUT_OPTIONS } from "./output/index.js";
 import { type RunFlags, runFile } from "./run.js";
+import { schemaText } from "./schema.js";
 import { printable } from "./terminal.js";
+import { commandVersion } from "./version.js";
 
 /** 70 is EX_SOFTWARE: a fault of the program must not pass for a result or for bad input. */
 const EXIT = { converged: 0, notConverged: 1, badInput: 2, fault: 70 } as const;
@@ -15,6 +19,8 @@ Examples:
   sem example oscillator > trap.yaml      start a problem file from one
   sem run trap.yaml                       solve it, and print a report
   sem run trap.yaml --json > result.json  the same, for a program to read
+  sem run trap.yaml --out trap            also write fields, pictures and checkpoints
+  sem run trap.yaml --out trap --resume   go on with a run that was stopped
   sem run trap.yaml --set states=10 --set "axes.*.cells=12"
 
 Exit codes:
@@ -22,10 +28,7 @@ Exit codes:
   1  did not converge; the result says why
   2  bad input, or a job too large for this machine`;
 
-/**
- * Runs the command with the given arguments, and gives its exit code. No signal is caught: a run has nothing to save,
- * and so Ctrl-C ends it at once, even within a long computation on the main thread.
- */
+/** Runs the command with the given arguments, and gives its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
   process.stdout.on("error", onOutputError);
   // Progress that nobody reads is no reason to stop.
@@ -39,6 +42,12 @@ export async function main(args: readonly string[]): Promise<number> {
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
+    if (error instanceof Interrupted) {
+      await new Promise((resolve) => process.stderr.write(`${error.message}\n`, resolve));
+      // A shell leaves its loop only if the program dies of the signal.
+      process.kill(process.pid, error.signal);
+      return 128 + constants.signals[error.signal];
+    }
     if (error instanceof SemError) {
       process.stderr.write(`error: ${printable(error.message)}\n`);
       return EXIT.badInput;
@@ -52,13 +61,12 @@ export async function main(args: readonly string[]): Promise<number> {
 }
 
 function define(run: (file: string, flags: RunFlags) => Promise<void>): Command {
-  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
   const program = new Command("sem")
     .description("Solves Schrödinger and Poisson-type equations on boxes, with spectral elements.")
-    .version(version)
+    .version(commandVersion())
     .addHelpText("afterAll", HELP)
     .exitOverride();
-  program
+  const command = program
     .command("run")
     .description("run a problem file, and report the result")
     .argument("<file>", "the problem, in YAML or JSON; - reads standard input")
@@ -74,6 +82,10 @@ function define(run: (file: string, flags: RunFlags) => Promise<void>): Command 
     .option("--threads <count>", "how many threads to use (default: one for each CPU)", parseThreads)
     .option("--set <key=value>", "change a key of the file, such as axes.x.cells=8; may be repeated", collect)
     .action(run);
+  for (const option of OUTPUT_OPTIONS) command.addOption(option);
+  command
+    .option("--resume", "go on from the last checkpoint in the folder of --out")
+    .option("--checkpoint-every <seconds>", "the time between two checkpoints (default: 60)", parseSeconds);
   program
     .command("example")
     .alias("examples")
@@ -82,11 +94,22 @@ function define(run: (file: string, flags: RunFlags) => Promise<void>): Command 
     .action((name?: string) => {
       process.stdout.write(name === undefined ? listExamples() : readExample(name));
     });
+  program
+    .command("schema")
+    .description("print the JSON Schema of a problem file, for editors")
+    .action(() => {
+      process.stdout.write(schemaText());
+    });
   return program;
 }
 
 function parseThreads(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) < 1) throw new InvalidArgumentError("Use a whole number of at least 1.");
+  return Number(text);
+}
+
+function parseSeconds(text: string): number {
+  if (!text.trim() || !(Number(text) >= 0)) throw new InvalidArgumentError("Use a number of seconds, 0 or more.");
   return Number(text);
 }
 

@@ -52,6 +52,7 @@ export class ProgressDisplay {
   dispose(): void {
     clearInterval(this.#timer);
     if (this.#live && this.#shown) this.#stream.write(`\r${ERASE_TO_END}`);
+    this.#shown = false;
   }
 
   #draw(): void {

@@ -1,38 +1,95 @@
-import { InputError, type Precision, scoped } from "@sem/core";
-import { type Problem, parseProblem, runProblem } from "@sem/problem";
+import { join } from "node:path";
+import { type Backend, InputError, type Precision, type Scope, scoped } from "@sem/core";
+import { type Problem, parseProblem, type Result, type Run, type RunProblemOptions, runProblem } from "@sem/problem";
 import { startBackend } from "./backends.js";
+import { listen } from "./interrupt.js";
+import { type OutputFlags, openOutput } from "./output/index.js";
 import { ProgressDisplay } from "./progress.js";
-import { readText } from "./read.js";
+import { filesBeside, readText } from "./read.js";
 import { formatReport } from "./report.js";
+import { printable } from "./terminal.js";
 
 /** The flags of `sem run`. */
-export interface RunFlags {
+export interface RunFlags extends OutputFlags {
   readonly json?: boolean;
   readonly backend: string;
   readonly precision?: Precision | "mixed";
-  readonly threads?: number;
   readonly set?: readonly string[];
+  readonly resume?: boolean;
+  readonly checkpointEvery?: number;
+}
+
+/** What all runs of one command share. */
+export interface Session {
+  /** The problem file, from whose folder the paths in it start. */
+  readonly file: string;
+  readonly backend: Backend;
+  /** For mixed precision on a backend without f64. */
+  readonly host?: Backend;
+  /** Those of reading the file and starting the backend, which every result repeats. */
+  readonly warnings: readonly string[];
 }
 
 /** Runs a problem file, prints its result, and tells whether it converged. */
 export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
+  const idle = flags.resume ? "--resume" : flags.checkpointEvery !== undefined && "--checkpoint-every";
+  if (idle && flags.out === undefined) throw new InputError(idle, "needs the folder of the run; add --out FOLDER.");
   const name = file === "-" ? "standard input" : file;
   const source = await readText(file, name);
   const problem = parse(source.text, name, flags.set);
-  const result = await scoped(async (scope) => {
-    const { precision, threads } = flags;
-    const { backend, warnings } = await startBackend(flags.backend, threads);
-    scope.own(backend);
-    const needsHost = precision === "mixed" && !backend.precisions.includes("f64");
-    const helper = needsHost ? await startBackend("auto", threads) : undefined;
-    const host = helper && scope.own(helper.backend);
-    const display = scope.own(new ProgressDisplay(process.stderr));
-    const onProgress = display.update.bind(display);
-    const { result } = scope.own(await runProblem(backend, problem, { precision, host, onProgress }));
-    return { ...result, warnings: [...source.warnings, ...(helper?.warnings ?? warnings), ...result.warnings] };
+  return scoped(async (scope) => {
+    const session = await startSession(file, flags, source.warnings, scope);
+    const onResult = (result: Result): void => {
+      process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatReport(result));
+    };
+    const { run, result } = await runOne(session, problem, flags, { onResult });
+    run.dispose();
+    return result.converged;
   });
-  process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatReport(result));
-  return result.converged;
+}
+
+/**
+ * Runs one problem, with its checkpoints and files in the folder `flags.out`, if there is one. `onResult` is called before
+ * the files are written, which may fail. The other options go to `runProblem`. The caller disposes of the run.
+ */
+export async function runOne(
+  { file, backend, host, warnings }: Session,
+  problem: Problem,
+  flags: RunFlags,
+  { onResult, ...options }: RunProblemOptions & { readonly onResult?: (result: Result) => void } = {},
+): Promise<{ run: Run; result: Result }> {
+  const { precision, resume, checkpointEvery: seconds } = flags;
+  const output = await openOutput(flags, { problem, resume, file });
+  const store =
+    output && (await (await import("@sem/io/node")).checkpointFolder(join(output.folder, "checkpoint"), { resume }));
+  if (output && resume && (await store?.list())?.length === 0) {
+    process.stderr.write(`${printable(output.folder)} has no checkpoint, so the run starts from the beginning.\n`);
+  }
+  return scoped(async (scope) => {
+    const display = scope.own(new ProgressDisplay(process.stderr));
+    const run = scope.keep(
+      await runProblem(backend, problem, {
+        ...{ precision, host, files: filesBeside(file), onProgress: display.update.bind(display) },
+        ...{ onSample: output?.onSample, checkpoints: store && { store, seconds, listen }, ...options },
+      }),
+    );
+    display.dispose();
+    const result = { ...run.result, warnings: [...warnings, ...run.result.warnings] };
+    onResult?.(result);
+    await store?.dropEarlier();
+    await output?.finish(run, result);
+    return { run, result };
+  });
+}
+
+/** Starts the backends, and gives them to the scope. */
+async function startSession(file: string, flags: RunFlags, read: readonly string[], scope: Scope): Promise<Session> {
+  const { backend, warnings } = await startBackend(flags.backend, flags.threads);
+  scope.own(backend);
+  const needsHost = flags.precision === "mixed" && !backend.precisions.includes("f64");
+  const helper = needsHost ? await startBackend("auto", flags.threads) : undefined;
+  const host = helper && scope.own(helper.backend);
+  return { file, backend, host, warnings: [...read, ...(helper?.warnings ?? warnings)] };
 }
 
 /** Parses a problem, and calls the text as a whole by the name of its file. */

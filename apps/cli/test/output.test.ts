@@ -1,11 +1,13 @@
+import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { native } from "@sem/native";
 import { parseProblem, runProblem } from "@sem/problem";
 import { afterAll, expect, test } from "vitest";
 import { VTR, withReader } from "../../../packages/io/test/python.js";
 import { openOutput } from "../src/output/index.js";
-import { folder } from "./support.js";
+import { folder, saved, sem } from "./support.js";
 
 const backend = await native({ threads: 1 });
 afterAll(() => backend.dispose());
@@ -186,3 +188,27 @@ test("a resumed run has the frames of an unbroken one", async () => {
     expect(readFileSync(join(out, name)).equals(readFileSync(join(swing, name))), name).toBe(true);
   }
 });
+
+test("the recorded command repeats a run that read a file", async () => {
+  const out = join(folder, "deep", "first");
+  const text = SWING.replace(/initial: .*/, "initial: { file: swing }");
+  const first = await sem("run", saved(text), "--json", "--out", out, "--set", "time.end=1", "--threads", "1");
+  expect(first.stderr).toBe("");
+  const [, run, file, ...flags] = JSON.parse(read(out, "result.json")).repeat.split(" ");
+  expect(flags).toEqual(["--backend", "native", "--precision", "f64", "--threads", "1"]);
+  const second = JSON.parse((await sem(run, join(out, file), ...flags, "--json")).stdout);
+  expect(second.series).toEqual(JSON.parse(first.stdout).series);
+  expect(second.observables.centre).toBeCloseTo(Math.cos(3), 4);
+});
+
+if (process.platform !== "win32") {
+  test("a file that does not fit is named, and the result is still printed", () => {
+    const [out, bin] = [join(folder, "full"), fileURLToPath(new URL("../bin/sem.js", import.meta.url))];
+    const command = [process.execPath, bin, "run", saved(LEVELS), "--json", "--out", out, "--uniform", "2000"];
+    const limited = ["-c", 'ulimit -f 2000; exec "$@"', "sh", ...command];
+    const { status, stdout, stderr } = spawnSync("sh", limited, { encoding: "utf8" });
+    expect(stderr).toMatch(/^error: .*uniform\.npy cannot be written: it is larger .* are whole\.\n$/);
+    expect([status, JSON.parse(stdout).converged]).toEqual([2, true]);
+    expect(listing(out).filter((name) => /uniform|partial/.test(name))).toEqual([]);
+  });
+}

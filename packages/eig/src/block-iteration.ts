@@ -1,4 +1,4 @@
-import { type Monitor, PRECISIONS, SemError } from "@sem/core";
+import { type Field, type Monitor, PRECISIONS, type RunOptions, SemError } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { Block, blockArrays, type Unfinished } from "./block.js";
 import type { Estimate, Method, Settings } from "./method.js";
@@ -15,6 +15,8 @@ import {
 } from "./residual.js";
 import type { ScaledProblem } from "./scaled-problem.js";
 import type { Workspace } from "./workspace.js";
+
+type Saved = NonNullable<NonNullable<RunOptions["checkpoint"]>["saved"]>;
 
 /** Levels closer than this share of their height above the potential slow each other down. */
 const CLUSTER = 0.05;
@@ -62,7 +64,7 @@ export class BlockIteration {
   }
 
   /** Iterates from a block of `size` columns until the true residuals are within the tolerance, or cannot get there. */
-  async run(size: number, monitor: Monitor): Promise<Outcome> {
+  async run(size: number, monitor: Monitor, saved?: Saved): Promise<Outcome> {
     const { precision } = this.#space.grid;
     const { count, maxIterations, tolerance = DEFAULT_TOLERANCE[precision] } = this.#settings;
     const pace = new Pace();
@@ -70,8 +72,9 @@ export class BlockIteration {
     const solvesBefore = this.#H.separable.solves;
     let target = Math.max(tolerance, LEAST_RESIDUAL[precision]);
     let lastMiss = Infinity;
+    if (saved) await this.#resume(size, saved);
     // Fields of the caller's are probably good, so they get no more noise than the iteration needs to notice.
-    await this.#fill(size, 10 * Math.sqrt(tolerance));
+    else await this.#fill(size, 10 * Math.sqrt(tolerance));
     for (let iterations = 0; ; iterations++) {
       const values = this.#values.slice(0, count);
       const tracked = this.#residuals.slice(0, count).reduce((a, b) => Math.max(a, b));
@@ -87,7 +90,7 @@ export class BlockIteration {
       const spent = iterations >= maxIterations;
       if (tracked <= target || spent || pace.stagnant || !Number.isFinite(tracked)) {
         const { columns } = this.#block;
-        const found = { values: [...values], states: columns.slice(0, count).map(({ x }) => x.value) };
+        const found = { values: [...values], states: this.#vectors(count) };
         // A state that has left the subspace then fails the check.
         for (const state of found.states) this.#space.subspace?.project(state);
         const check = await checkStates(
@@ -103,11 +106,26 @@ export class BlockIteration {
         }
         lastMiss = check.residual;
         target = Math.max(target / 2, check.residual / 1e4, LEAST_RESIDUAL[precision]);
-        await this.#restart();
+        await this.#restart(count);
         pace.reset();
       } else if (pace.slow && (this.#method.hasten?.(this.#estimate(0)) || (await this.#addGuards()))) pace.reset();
+      await monitor.offer(this.#vectors(size));
       await this.#step(target);
     }
+  }
+
+  #vectors(count: number): Field[] {
+    return this.#block.columns.slice(0, count).map(({ x }) => x.value);
+  }
+
+  /** Starts from saved vectors as they are: they have had their noise. */
+  async #resume(size: number, saved: Saved): Promise<void> {
+    this.#block.grow(size);
+    const vectors = this.#vectors(Math.min(size, saved.fields.length));
+    await saved.load(vectors);
+    this.#values = vectors.map(() => 0);
+    await this.#restart(0);
+    await this.#fill(size);
   }
 
   /** One iteration on the columns whose residual is above `target`. */
@@ -166,10 +184,10 @@ export class BlockIteration {
     }
   }
 
-  /** Goes on from the true images. The check has left those of the wanted states in `w.image`. */
-  async #restart(): Promise<void> {
+  /** Goes on from the true images. Those of the first `known` vectors are in `w.image` already. */
+  async #restart(known: number): Promise<void> {
     this.#block.columns.slice(0, this.#values.length).forEach((column, j) => {
-      if (j >= this.#settings.count) this.#H.apply(column.x.value, column.w.image);
+      if (j >= known) this.#H.apply(column.x.value, column.w.image);
       this.#problem.refresh(column);
     });
     this.#moves = 0;

@@ -98,14 +98,16 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     if (outcome) monitor.record(outcome.residual, outcome.tolerance);
     else {
       const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
-      if (start.length === 0 && !isSeparable(H) && !subspace) start.push(...(await roughStates(H, options, scope)));
+      const saved = options.checkpoint?.saved;
+      const rough = start.length === 0 && !isSeparable(H) && !subspace && !saved;
+      if (rough) start.push(...(await roughStates(H, options, scope)));
       // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
       const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products && !subspace);
       const steps =
         method === "inverse-iteration"
           ? scope.own(await InverseIteration.of(problem, options.inverse ?? {}, options.signal))
           : await lobpcg(problem);
-      outcome = await new BlockIteration(problem, steps, { ...settings, initial: start }).run(size, monitor);
+      outcome = await new BlockIteration(problem, steps, { ...settings, initial: start }).run(size, monitor, saved);
     }
 
     const { values, residuals, residual, tolerance, iterations, trace } = outcome;

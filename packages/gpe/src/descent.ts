@@ -21,6 +21,8 @@ export interface Limits {
   readonly maxIterations: number;
   readonly monitor: Monitor;
   readonly onStep: (status: Status) => void;
+  /** Saves the work, if a checkpoint is due. */
+  readonly offer: () => Promise<void>;
 }
 
 /** Where a descent ended. */
@@ -79,6 +81,7 @@ export async function descend(state: Condensate, method: Method, start: Measurem
       best = { residual: Infinity, energy: Infinity, iteration: iterations };
       lastMiss = Infinity;
     }
+    if (Number.isFinite(status.residual)) await limits.offer();
     status = await method.step();
     measured = method.measures ? (status as Measurement) : undefined;
   }

@@ -23,7 +23,7 @@ import { Condensate } from "./condensate.js";
 import { DEFAULT_TOLERANCE, descend, explain } from "./descent.js";
 import type { FlowOptions } from "./method.js";
 import type { GasTerms } from "./repulsion.js";
-import { bestOfStarts, leaveSaddle, prepareMethod } from "./search.js";
+import { bestOfStarts, leaveSaddle, prepareMethod, type Saving, triedOf } from "./search.js";
 import { type Start, seedWells, setStart } from "./starts.js";
 
 /** Options of {@link groundState}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
@@ -146,16 +146,24 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
     const solvesBefore = H.separable.solves;
     const psi = scope.keep(grid.field({ complex }));
     const state = scope.own(new Condensate(H, options, psi));
-    if (general || !(await startRoughly(state, options))) await setStart(state, initial, signal);
+    const saved = options.checkpoint?.saved;
+    const saving: Saving = { saved, offer: (fields, trials) => monitor.offer(fields, { trials }) };
+    const descending = saved !== undefined && triedOf(saved).length >= starts;
+    if (descending) await saved.load([psi]);
+    else if (general || saved || !(await startRoughly(state, options))) await setStart(state, initial, signal);
     let start = await state.measure();
-    if (initial !== undefined || nonlinear) {
+    if (!descending && (initial !== undefined || nonlinear)) {
       await seedWells(state, start.energy, Math.sqrt(tolerance ?? DEFAULT_TOLERANCE[grid.precision]));
       start = await state.measure();
     }
     const method = await prepareMethod(name, state, !general, flow, scope);
     const maxIterations = options.maxIterations ?? METHODS[name].iterations;
     const limits = { maxIterations, monitor: () => new Monitor("trying starts", options) };
-    const tried = starts > 0 ? await bestOfStarts(state, method, { starts, seed, rotation }, limits, scope) : undefined;
+    const tries = starts > 0 && !descending;
+    const tried = tries
+      ? await bestOfStarts(state, method, { starts, seed, rotation }, limits, saving, scope)
+      : undefined;
+    const trials = tried?.energies ?? triedOf(saved);
     start = tried?.best ?? start;
     const solves = (): number => H.separable.solves - solvesBefore + method.solves;
     const course: GroundState["course"][number][] = [];
@@ -164,11 +172,12 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
       maxIterations,
       monitor,
       onStep: ({ energy }) => course.push({ energy: state.absolute(energy), solves: solves() }),
+      offer: () => saving.offer([psi], trials),
     });
     const convex = interaction >= 0 && !general && !H.coupling;
-    if (!convex && !tried && !end.failure) {
+    if (!convex && starts === 0 && !end.failure) {
       const again = { tolerance, maxIterations, monitor: new Monitor("testing the minimum", options), onStep() {} };
-      end = await leaveSaddle(state, method, end, again, scope);
+      end = await leaveSaddle(state, method, end, again, saving, scope);
     }
     const potential = await state.mean(mul(state.potential, abs2(psi)));
     const collapse = await collapseReason(state, end.energy - potential);
@@ -190,7 +199,7 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
       ...{ iterations: end.iterations, residual: end.residual, tolerance: end.tolerance, course },
       ...{ energy: state.absolute(end.energy) * atoms, energies, chemicalPotential: state.absolute(end.level) },
       ...(norms && { chemicalPotentials: end.levels.map((level) => state.absolute(level)) }),
-      ...(tried && { trials: tried.energies.map((energy) => energy * atoms) }),
+      ...(starts > 0 && { trials: trials.map((energy) => energy * atoms) }),
       ...{ state: psi, dispose, [Symbol.dispose]: dispose },
     };
   });

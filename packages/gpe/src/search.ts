@@ -1,4 +1,4 @@
-import { PRECISIONS, type Scope } from "@sem/core";
+import { type Field, PRECISIONS, type RunOptions, type Scope } from "@sem/core";
 import { separable } from "@sem/direct";
 import type { Condensate, Measurement } from "./condensate.js";
 import { type Descent, descend, type Limits } from "./descent.js";
@@ -16,6 +16,17 @@ const TRIAL = { tolerance: 3e-5, iterations: 1000 } as const;
 /** The tilt that tests a minimum. */
 const NUDGE = 0.03;
 
+/** How a search is saved: its best state, with the energies of the starts that it has tried. */
+export interface Saving {
+  readonly offer: (fields: readonly Field[], trials: readonly number[]) => Promise<void>;
+  readonly saved: NonNullable<RunOptions["checkpoint"]>["saved"];
+}
+
+/** The energies of the starts that were tried before a checkpoint. */
+export function triedOf(saved: Saving["saved"]): readonly number[] {
+  return (saved?.state.trials as number[] | undefined) ?? [];
+}
+
 /** `plain` is whether the contact interaction is the only term, and there is one norm. */
 export async function prepareMethod(
   name: MethodName,
@@ -32,13 +43,14 @@ export async function prepareMethod(
 
 /**
  * Descends roughly from several spoilt copies of the start, and leaves the state of least energy. Gives the energy that
- * each reached.
+ * each reached. A checkpoint holds those energies and the best state so far, so only the start that it cut is tried again.
  */
 export async function bestOfStarts(
   state: Condensate,
   method: Method,
   { starts, seed, rotation }: { readonly starts: number; readonly seed: number; readonly rotation: number },
   limits: Pick<Limits, "maxIterations"> & { readonly monitor: () => Limits["monitor"] },
+  { offer, saved }: Saving,
   scope: Scope,
 ): Promise<{ energies: number[]; best: Measurement }> {
   const { grid, u } = state;
@@ -46,24 +58,28 @@ export async function bestOfStarts(
   const random = fractions(seed);
   const tolerance = grid.precision === "f64" ? TRIAL.tolerance : undefined;
   const maxIterations = Math.min(limits.maxIterations, TRIAL.iterations);
-  const energies: number[] = [];
+  const energies = [...triedOf(saved)];
+  await saved?.load(energies.length > 0 ? [best] : []);
   grid.assign(origin, u);
   for (let k = 0; k < starts; k++) {
     grid.assign(u, origin);
     await scatterVortices(state, rotation, starts > 1 ? k / (starts - 1) : 0.5, random);
     tilt(state, 1, random);
-    const { energy } = await descend(state, method, await state.measure(), {
+    if (k < energies.length) continue;
+    const end = await descend(state, method, await state.measure(), {
       tolerance,
       maxIterations,
       monitor: limits.monitor(),
       onStep() {},
+      offer: () => offer(energies.length > 0 ? [best] : [], energies),
     });
+    const energy = state.absolute(end.energy);
     if (!energies.some((other) => !(energy < other) && Number.isFinite(other))) grid.assign(best, u);
     energies.push(energy);
   }
   grid.assign(u, best);
   for (const field of [origin, best]) field.dispose();
-  return { energies: energies.map((energy) => state.absolute(energy)), best: await state.measure() };
+  return { energies, best: await state.measure() };
 }
 
 /**
@@ -74,14 +90,15 @@ export async function leaveSaddle(
   state: Condensate,
   method: Method,
   end: Descent,
-  limits: Limits,
+  limits: Omit<Limits, "offer">,
+  { offer }: Saving,
   scope: Scope,
 ): Promise<Descent> {
   const { grid, u } = state;
   const before = scope.own(grid.field({ complex: u.complex }));
   grid.assign(before, u);
   tilt(state, NUDGE, fractions(0));
-  const again = await descend(state, method, await state.measure(), limits);
+  const again = await descend(state, method, await state.measure(), { ...limits, offer: () => offer([before], []) });
   const noise = 1024 * PRECISIONS[grid.precision].epsilon + end.tolerance ** 2;
   if (again.energy < end.energy - noise * (Math.abs(end.energy) + Math.abs(end.repulsion))) {
     return { ...again, iterations: end.iterations + again.iterations };

@@ -1,4 +1,4 @@
-import { Monitor, type Precision } from "@sem/core";
+import { type Field, Monitor, type Precision } from "@sem/core";
 import type { Coefficients } from "./lanczos.js";
 import type { System } from "./system.js";
 import type { Failure, KrylovConvergence, KrylovOptions, Recurrence } from "./types.js";
@@ -19,7 +19,7 @@ const LOOSEST_TOLERANCE = 0.1;
 export async function runCycles(
   system: System,
   recurrence: Recurrence,
-  start: () => Promise<number>,
+  [solution, start]: readonly [Field, () => Promise<number>],
   options: KrylovOptions,
 ): Promise<KrylovConvergence & { readonly coefficients: readonly Coefficients[] }> {
   const monitor = new Monitor(recurrence.stage, options);
@@ -45,6 +45,8 @@ export async function runCycles(
         iterations++;
         monitor.record(step.residual, wanted);
         if (step.residual <= target || step.exhausted) break;
+        // The solution may lack the last move. Adding it here would make the rounding depend on the clock.
+        await monitor.offer([solution]);
       }
     }
     recurrence.end();

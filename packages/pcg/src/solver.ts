@@ -65,11 +65,14 @@ export class KrylovSolver extends Resource {
     this.assertLive("solver");
     this.#check(rightHandSide, solution);
     if (this.#busy) throw new Error("This solver is still running; await one solve before starting the next.");
-    const start = (): Promise<number> => this.#system.start(rightHandSide, solution, options.warmStart === true);
+    const start = async (): Promise<number> => {
+      const resumed = await options.checkpoint?.saved?.load([solution]);
+      return this.#system.start(rightHandSide, solution, options.warmStart === true || resumed !== undefined);
+    };
     this.#busy = true;
     this.#lanczos = undefined;
     try {
-      const { coefficients, ...record } = await runCycles(this.#system, this.recurrence, start, options);
+      const { coefficients, ...record } = await runCycles(this.#system, this.recurrence, [solution, start], options);
       if (coefficients.length === 0 || SPECTRUM_UNKNOWN.includes(record.failure)) return record;
       const lanczos = new LanczosMatrix(coefficients, this.#scale);
       this.#lanczos = lanczos;

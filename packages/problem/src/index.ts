@@ -3,6 +3,7 @@
  * @module @sem/problem
  */
 
+export type { Checkpoints } from "./checkpoints/index.js";
 export { problemSchema } from "./file/json-schema.js";
 export type { Files } from "./inputs/files.js";
 export { type ParseOptions, type Problem, parseProblem } from "./problem.js";

@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
 import { AXIS_KEYS, planAxes } from "./axes/index.js";
 import { applyOverride } from "./file/overrides.js";
-import { required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
+import { optional, required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
 import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
 import { CONSTANT_KEYS } from "./formulas.js";
 import { type Datum, planRequest, type Request, takeFiles, withData } from "./inputs/requests.js";
@@ -39,7 +39,17 @@ export interface Plan extends Setting, TaskPlan {
   readonly potential: Expression;
 }
 
-const SHARED_KEYS = { ...AXIS_KEYS, ...CONSTANT_KEYS, ...PARTICLE_KEYS, ...VIEW_KEYS, ...ACCURACY_KEYS } as const;
+const EDITOR_KEYS = {
+  $schema: optional(z.string("the path of a schema"), "The JSON Schema that an editor checks this file by."),
+} as const;
+const SHARED_KEYS = {
+  ...AXIS_KEYS,
+  ...CONSTANT_KEYS,
+  ...PARTICLE_KEYS,
+  ...VIEW_KEYS,
+  ...ACCURACY_KEYS,
+  ...EDITOR_KEYS,
+} as const;
 const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
 
 /**

@@ -11,6 +11,7 @@ import {
   scoped,
 } from "@sem/core";
 import { refine } from "./accuracy/refine.js";
+import { type Checkpoints, checkpointer } from "./checkpoints/index.js";
 import type { Written } from "./file/schema.js";
 import type { Files } from "./inputs/files.js";
 import { openInputs } from "./inputs/index.js";
@@ -35,6 +36,8 @@ export interface RunProblemOptions extends RunOptions {
   readonly precision?: Precision | "mixed";
   /** For `mixed`: a backend with f64. The default is the backend itself. */
   readonly host?: Backend;
+  /** Where to keep checkpoints, and to find those of an earlier run. */
+  readonly checkpoints?: Checkpoints;
   /** Gives the files that the problem names. Without it such a problem is refused. */
   readonly files?: Files;
   /** States for `eigenstates` or `ground-state` to start from, such as an earlier run's. They stay the caller's. */
@@ -97,6 +100,8 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
   const inputs = await stopwatch.time("setup", () => openInputs(unread, options.files));
   const whole = unread.requests.length > 0 ? planProblem(problem, inputs.outlines) : unread;
   let start = takesStart(problem.task) ? options.start : undefined;
+  const digests = inputs.files.map(({ digest }) => digest);
+  let resumed = false;
   const runner: Runner = {
     stopwatch,
     inputs,
@@ -118,6 +123,8 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
         return grid(host, axes, mixed ? { device: backend } : { precision });
       });
+      const saver = await checkpointer(options.checkpoints, { problem, inputs: digests, grid: space });
+      resumed ||= saver.resumed;
       if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
       const inspector = new Inspector(space, problem.task === "evolve", {
         potential: plan.potential,
@@ -130,7 +137,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         // Only the first of the grids that `accuracy` tries takes it.
         start = undefined;
         const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample, inspect, earlier };
-        return bound.run(context);
+        return bound.run({ ...context, checkpointer: saver, inspector });
       });
       return { ...outcome, grid: space, inspector, warnings: [...warnings, ...inspector.warnings()] };
     },
@@ -152,6 +159,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     ...(iterations !== undefined && { iterations, residual, tolerance }),
     ...(inputs.files.length > 0 && { inputs: inputs.files }),
     ...(problem.seed !== undefined && { seed: whole.formulas.whole("seed", problem.seed as Written) }),
+    ...(resumed ? { resumed } : {}),
     solves,
     seconds: stopwatch.seconds,
   };

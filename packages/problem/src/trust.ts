@@ -18,6 +18,13 @@ interface Sighting {
   readonly share: number;
 }
 
+/** All that an inspector has gathered, as plain data. */
+export interface Memory {
+  readonly seen: readonly Sighting[];
+  readonly firstNorm?: number;
+  readonly skipped: boolean;
+}
+
 /** Gathers what the states of one run say of its grid, and turns that into warnings. */
 export class Inspector {
   /** κ of each axis, once a state has been seen. */
@@ -25,7 +32,7 @@ export class Inspector {
   readonly #grid: Grid;
   readonly #evolving: boolean;
   readonly #options: TrustOptions;
-  readonly #seen: Sighting[] = [];
+  #seen: Sighting[] = [];
   #firstNorm?: number;
   #skipped: boolean = false;
 
@@ -38,6 +45,17 @@ export class Inspector {
   /** What was found of each state. */
   get states(): (readonly AxisTrust[])[] {
     return this.#seen.map(({ axes }) => axes);
+  }
+
+  /** What a checkpoint saves and puts back. */
+  get memory(): Memory {
+    return { seen: this.#seen, firstNorm: this.#firstNorm, skipped: this.#skipped };
+  }
+
+  set memory({ seen, firstNorm, skipped }: Memory) {
+    this.#seen = [...seen];
+    this.#firstNorm = firstNorm;
+    this.#skipped = skipped;
   }
 
   /** Looks at some states. Those of another grid, such as a coarse start, are passed over. */

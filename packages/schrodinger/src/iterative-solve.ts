@@ -33,7 +33,8 @@ export async function solveIteratively(
     ...options
   }: SolverOptions & { readonly method?: "pcg" | "minres"; readonly rival?: Preconditioner },
 ): Promise<Omit<KrylovConvergence, "failure">> {
-  const preconditioner = method === "minres" ? undefined : (rival ?? (await definitePreconditioner(H)));
+  const indefinite = method === "minres" || options.checkpoint?.saved?.state.stage === "minres";
+  const preconditioner = indefinite ? undefined : (rival ?? (await definitePreconditioner(H)));
   if (method === "pcg" && !preconditioner) {
     throw new InputError("method", "is pcg, but H has a negative eigenvalue; use minres, or leave the method out.");
   }

@@ -3,7 +3,11 @@ import type { SplitOperator } from "@sem/direct";
 import type { Outcome } from "./outcome.js";
 
 /** Solves Hu = source roughly on the f32 grid, within `maxIterations`, and tells how many it took. */
-export type RoughSolve = (source: Field, solution: Field, maxIterations: number) => Promise<number>;
+export type RoughSolve = (
+  source: Field,
+  solution: Field,
+  options: Pick<SolverOptions, "maxIterations" | "checkpoint">,
+) => Promise<number>;
 
 const DEFAULT_TOLERANCE = 1e-11;
 const DEFAULT_MAX_ITERATIONS = 2000;
@@ -30,8 +34,20 @@ export function refine(
     const [right, correction] = [0, 1].map(() => scope.own(single.grid.field({ complex })));
     const [solvesBefore, sourceNorm, rootVolume] = [separable.solves, await grid.norm(source), await grid.norm(1)];
     let [iterations, lastChange, stalled] = [0, Infinity, false];
-    grid.assign(solution, 0);
-    grid.assign(work, source);
+    const measure = (): void => {
+      H.apply(solution, work);
+      grid.assign(work, sub(source, work));
+    };
+    // A correction that is not finished is not worth saving, but a request to stop must not wait for it.
+    const checkpoint = options.checkpoint && {
+      due: () => options.checkpoint?.due() === true,
+      save: () => monitor.offer([solution]),
+    };
+    if (await options.checkpoint?.saved?.load([solution])) measure();
+    else {
+      grid.assign(solution, 0);
+      grid.assign(work, source);
+    }
     for (;;) {
       const norm = await grid.norm(work);
       const terms = await grid.norm(mul(add(separable.rowMagnitude, call("abs", remainder)), solution));
@@ -56,14 +72,13 @@ export function refine(
       // With the root mean square of an energy, the right-hand side gives a correction near 1.
       const scale = (separable.zeroPoint * rootVolume) / norm;
       await transfer(work, right, scale);
-      iterations += await rough(right, correction, maxIterations - iterations);
+      iterations += await rough(right, correction, { maxIterations: maxIterations - iterations, checkpoint });
       await transfer(correction, work, 1 / scale);
       const change = await grid.norm(work);
       stalled = !(change < lastChange / 2);
       lastChange = change;
       if (Number.isFinite(change)) grid.assign(solution, add(solution, work));
-      H.apply(solution, work);
-      grid.assign(work, sub(source, work));
+      measure();
     }
   });
 }

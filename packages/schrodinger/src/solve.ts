@@ -139,10 +139,10 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       const singular = H.remainder === undefined && annihilatesConstants(separable);
       const notes = singular ? [await removeMean(grid, sampled)] : [];
       const iteration = { ...options, method: method === "direct" ? undefined : method, rival };
-      const rough: RoughSolve = async (right, correction, maxIterations) => {
+      const rough: RoughSolve = async (right, correction, given) => {
         const operator = single ?? H;
         if (direct) invert(operator.separable, right, correction, singular);
-        const limits = { maxIterations, tolerance: ROUGH_TOLERANCE, onProgress: undefined };
+        const limits = { ...given, tolerance: ROUGH_TOLERANCE, onProgress: undefined };
         return direct
           ? 0
           : (await solveIteratively(operator, right, correction, { ...iteration, ...limits })).iterations;

@@ -1,15 +1,10 @@
-import { type Field, InputError, type Scope, scoped } from "@sem/core";
+import { type Field, InputError, scoped } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { type CollapseWatch, watchCollapse } from "./collapse.js";
-import { CouplingFlow } from "./coupling.js";
-import { dampedSeparableFlow, separableFlow } from "./flows.js";
 import { NormKeeper } from "./norm.js";
-import { checkArguments, type EvolveOptions, schemeOf } from "./options.js";
-import { adaptivePace, equalPace, exactPace, merged, type Pace, type Position } from "./pace.js";
-import { hasPointwisePart, pointwiseFlow } from "./pointwise.js";
-import { orderOf, splittingScheme } from "./schemes.js";
-import { type Stages, stagesOf } from "./stages.js";
-import { type Flows, propagations, Stepper } from "./stepper.js";
+import { checkArguments, type EvolveOptions } from "./options.js";
+import type { Position } from "./pace.js";
+import { chooseStages, GLANCES, prepare } from "./prepare.js";
+import { Rescue } from "./rescue.js";
 import { type Leg, legsOf } from "./timeline.js";
 
 /** How an evolution ended. */
@@ -32,19 +27,18 @@ export interface Evolution {
   readonly normDrift?: number;
 }
 
-const EXACT: Stages = { first: [{ part: "a", share: 1, loss: 0, offset: 0 }], next: [], closing: [] };
-/** The most that is enqueued between two reports, unless one step is more: flows, those of a watched gas, and flows times nodes. */
-const BATCH = { flows: 256, watched: 8, work: 2 ** 25 } as const;
-/** `glance` is called between this many equal parts of the run. */
-const GLANCES = 8;
+/** The least flows between two looks for a blow-up, which cost about as much as one. */
+const FLOWS_PER_LOOK = 32;
 
 /**
  * Advances the complex field ψ in place by i ∂ψ/∂t = (A + B + C)ψ. A is the separable part of H and C its coupling. B is its
  * remainder, with the options' potentials and terms of the density. After an abort ψ is left in the middle of a step.
+ * To go on from a checkpoint, give ψ at `start` again: the run ends bit for bit as an unbroken one.
  */
 export async function evolve(H: SplitOperator, psi: Field, options: EvolveOptions): Promise<Evolution> {
   checkArguments(H, psi, options ?? {});
-  const { start = 0, end, step, tolerance, absorber, damping, times = [], onProgress, signal } = options ?? {};
+  const { start = 0, end, step, tolerance, absorber, damping, times = [] } = options ?? {};
+  const { spare, checkpoint, onProgress, signal } = options ?? {};
   const { grid, separable } = H;
   const legs = legsOf(start, end, step, times);
   const stages = chooseStages(H, options);
@@ -58,9 +52,20 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
   return scoped(async (scope) => {
     const conserved = absorber === undefined && damping?.chemicalPotential === undefined;
     const keeper = scope.own(new NormKeeper(grid, psi, norm, conserved));
-    const { pace, watch } = await prepare(H, psi, options, { stages, legs, keeper }, scope);
-    const solvesBefore = separable.solves;
+    const { pace, watch, equal } = await prepare(H, psi, options, { stages, legs, keeper }, scope);
+    const rescue = spare && scope.own(new Rescue(grid, [psi, spare], keeper, equal));
     const at: Position = { leg: 0, index: 0, time: start, steps: 0, rejected: 0, nextStep: 0, error: 0, rounding: 0 };
+    let solvesBefore = separable.solves;
+    const numbers = (): Record<string, number> => ({
+      ...at,
+      ...{ norm: keeper.norm, drift: keeper.drift, solves: separable.solves - solvesBefore },
+    });
+    if (checkpoint?.saved) {
+      const { norm, drift, solves, ...position } = savedNumbers(await checkpoint.saved.load([psi]), numbers(), legs);
+      Object.assign(keeper, { norm, drift });
+      Object.assign(at, position);
+      solvesBefore -= solves;
+    }
     const outcome = (reason?: string): Evolution => ({
       ...{ converged: reason === undefined, ...(reason && { reason }), time: at.time, steps: at.steps },
       ...(tolerance !== undefined && { rejectedSteps: at.rejected }),
@@ -69,78 +74,58 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     });
     const fraction = (): number => (at.time - start) / (end - start);
     const part = (): number => Math.floor(GLANCES * fraction() + 1e-9);
+    const flows = (steps: number): number => steps * stages.first.length;
+    const blownUp = async (leg: Leg): Promise<Evolution> => {
+      await rescue?.recover(leg, at);
+      await keeper.settle();
+      return outcome(blowUp(at.time, Boolean(rescue)));
+    };
 
-    for (; at.leg < legs.length; at.leg++, at.index = 0) {
+    while (at.leg < legs.length) {
       const leg = legs[at.leg];
-      for (let arrived = leg.steps === 0; !arrived; ) {
+      if (leg.steps > 0) rescue?.mark(at);
+      for (let [arrived, looked] = [leg.steps === 0, at.index]; !arrived; ) {
         const before = part();
         const failure = (await pace(leg, at)) ?? (await watch?.(at.time));
-        if (failure) return outcome(failure);
+        if (failure) return (await keeper.isSound(flows(at.index))) ? outcome(failure) : blownUp(leg);
         arrived = at.time === leg.end && (tolerance !== undefined || at.index === leg.steps);
-        // The norm is not read back between two stops.
-        if (!arrived) await grid.backend.idle();
-        else if (!(await keeper.check(at.index * stages.first.length))) return outcome(blowUp(at.time));
+        const saves = !arrived && checkpoint?.due();
+        const looks = !arrived && (saves || flows(at.index - looked) >= FLOWS_PER_LOOK);
+        // Only a stop may change ψ, so that the result does not depend on when a checkpoint was due.
+        if (arrived && !(await keeper.check(flows(at.index)))) return blownUp(leg);
+        if (looks && !(await keeper.isSound(flows(at.index)))) return blownUp(leg);
+        if (looks) {
+          rescue?.mark(at);
+          looked = at.index;
+        } else if (!arrived) await grid.backend.idle();
         onProgress?.({ stage: "evolve", iteration: at.steps, fraction: fraction() });
         signal?.throwIfAborted();
         if (part() > before && part() < GLANCES) await options.glance?.(psi, at.time);
+        if (saves) await checkpoint?.save([psi], numbers());
       }
-      at.time = leg.end;
+      Object.assign(at, { leg: at.leg + 1, index: 0, time: leg.end });
       if (leg.observed) await options.observe?.(psi, leg.end);
+      if (at.leg < legs.length && checkpoint?.due()) await checkpoint.save([psi], numbers());
     }
     return outcome();
   });
 }
 
-function chooseStages(H: SplitOperator, options: EvolveOptions): Stages {
-  const pointwise = hasPointwisePart(H, options);
-  if (!pointwise && !H.coupling) return EXACT;
-  const rest = "H has a part that is not separable, depends on time or is nonlinear";
-  if (options.scheme === "exact") throw new InputError("scheme", `is exact, but ${rest}; choose a splitting scheme.`);
-  if (options.step === undefined && options.tolerance === undefined) {
-    throw new InputError("step", `is missing, and ${rest}; give the length of a step, or a tolerance.`);
-  }
-  return stagesOf(splittingScheme(schemeOf(options), options.nodes), pointwise && H.coupling !== undefined);
+/** The numbers of a checkpoint that `wanted` has keys for. */
+function savedNumbers(
+  state: Readonly<Record<string, unknown>>,
+  wanted: Record<string, number>,
+  legs: readonly Leg[],
+): Record<string, number> {
+  const numbers = Object.fromEntries(Object.keys(wanted).map((key) => [key, state[key] as number]));
+  if (Object.values(numbers).every(Number.isFinite) && legs[numbers.leg]) return numbers;
+  throw new InputError("checkpoint", "was not saved by an evolution with these times; start afresh.");
 }
 
-/** Builds the flows, and what drives and watches them. What they hold is given to the scope. */
-async function prepare(
-  H: SplitOperator,
-  psi: Field,
-  options: EvolveOptions,
-  { stages, legs, keeper }: { stages: Stages; legs: readonly Leg[]; keeper: NormKeeper },
-  scope: Scope,
-): Promise<{ pace: Pace; watch?: CollapseWatch }> {
-  const { grid, separable, coupling } = H;
-  const { start = 0, end, step, tolerance, damping } = options;
-  const known = stages === EXACT ? legs.map(merged) : tolerance === undefined ? legs : [];
-  const a = scope.own(
-    damping
-      ? dampedSeparableFlow(separable, psi, damping.rate)
-      : separableFlow(separable, psi, propagations(stages, known)),
-  );
-  if (stages === EXACT) return { pace: exactPace(new Stepper(stages, { a })) };
-  const b = hasPointwisePart(H, options) ? pointwiseFlow(H, psi, options, scope) : undefined;
-  const c = coupling && scope.own(new CouplingFlow(coupling, psi, damping?.rate));
-  // Without a pointwise part the coupling takes its place.
-  const plain: Flows = b ? { a, b, ...(c && { c }) } : { a, b: c };
-  const kept = Object.entries(plain).map(([name, flow]) => [name, keeper.keeping(flow)]);
-  const keepsNorm = damping && damping.chemicalPotential === undefined;
-  const stepper = new Stepper(stages, keepsNorm ? Object.fromEntries(kept) : plain);
-  const longest = known.reduce((most, leg) => Math.max(most, Math.abs(leg.step)), 0);
-  const watch = b && (await watchCollapse(H, psi, options, { flow: b, step: longest }, scope));
-  if (tolerance !== undefined) {
-    const order = Math.min(orderOf(schemeOf(options)), options.absorber === undefined ? Infinity : 2);
-    const target = { tolerance, span: Math.abs(end - start), step, order, norm: keeper.norm };
-    return { pace: adaptivePace(stepper, grid, psi, target, scope), watch };
-  }
-  const flows = Math.min(watch ? BATCH.watched : BATCH.flows, BATCH.work / grid.size);
-  const between = options.glance ? legs.reduce((sum, { steps }) => sum + steps, 0) / GLANCES : Infinity;
-  return { pace: equalPace(stepper, Math.ceil(Math.min(flows / stages.first.length, between))), watch };
-}
-
-function blowUp(time: number): string {
+function blowUp(time: number, rescued: boolean): string {
+  const when = `t = ${Number(time.toPrecision(6))}`;
   return (
-    `The state blew up before t = ${Number(time.toPrecision(6))}. Check that the terms of H stay finite: schemes of ` +
-    "order 4 and 6 also take them at times a little outside the run."
+    `The state blew up ${rescued ? `after ${when}, and the field is the last finite one` : `before ${when}`}. Check that ` +
+    "the terms of H stay finite: schemes of order 4 and 6 also take them at times a little outside the run."
   );
 }

@@ -37,12 +37,22 @@ export class NormKeeper extends Resource {
   /** Waits for the enqueued work, which had this many flows, and tells whether ψ is still sound. */
   async check(flows: number): Promise<boolean> {
     const ratio = await this.#ratio();
-    const sound = this.#conserved ? Math.abs(ratio - 1) <= MOST_DRIFT + flows * this.#epsilon : ratio < Infinity;
-    this.drift += ratio - this.norm / this.#initial;
-    const restores = sound && this.#conserved && this.#rounds;
-    if (restores) this.#restore.run({ factor: 1 / ratio });
-    this.norm = (restores ? await this.#ratio() : ratio) * this.#initial;
-    return sound;
+    if (!this.#allows(ratio, flows)) return false;
+    this.#note(ratio);
+    if (!this.#conserved || !this.#rounds) return true;
+    this.#restore.run({ factor: 1 / ratio });
+    this.norm = (await this.#ratio()) * this.#initial;
+    return true;
+  }
+
+  /** The same answer, but nothing is changed. */
+  async isSound(flows: number): Promise<boolean> {
+    return this.#allows(await this.#ratio(), flows);
+  }
+
+  /** Brings `norm` and `drift` up to date, and leaves ψ as it is. */
+  async settle(): Promise<void> {
+    this.#note(await this.#ratio());
   }
 
   /** The same flow, with the norm put back after it. */
@@ -53,6 +63,15 @@ export class NormKeeper extends Resource {
         this.#restore.run({ factor: 1 / (await this.#ratio()) });
       },
     };
+  }
+
+  #allows(ratio: number, flows: number): boolean {
+    return this.#conserved ? Math.abs(ratio - 1) <= MOST_DRIFT + flows * this.#epsilon : ratio < Infinity;
+  }
+
+  #note(ratio: number): void {
+    this.drift += ratio - this.norm / this.#initial;
+    this.norm = ratio * this.#initial;
   }
 
   async #ratio(): Promise<number> {

@@ -44,6 +44,8 @@ export interface EvolveOptions extends RunOptions, DensityTerms {
   readonly observe?: (psi: Field, time: number) => unknown;
   /** The same at up to 7 times on the way that change no step. ψ may then lack the last flow of its step. */
   readonly glance?: (psi: Field, time: number) => unknown;
+  /** A complex field to work in. With it a blow-up leaves the last finite state in ψ. `observe` may use it too. */
+  readonly spare?: Field;
 }
 
 /** What decides how an evolution is stepped. */
@@ -92,9 +94,13 @@ export function checkArguments(H: SplitOperator, psi: Field, options: EvolveOpti
     throw new InputError("H", "has a coupling without a finite normBound, which its time steps need; give it one.");
   }
   const { backend, shape, precision } = H.grid;
-  const fits = psi?.backend === backend && psi.precision === precision && psi.shape.join() === shape.join();
-  if (!fits || !psi.complex) {
+  const fits = (field: Field): boolean =>
+    field?.backend === backend && field.precision === precision && `${field.shape}` === `${shape}` && field.complex;
+  if (!fits(psi)) {
     throw new InputError("psi", "is not a complex field of this grid; make it with sample(…, { complex: true }).");
+  }
+  if (options.spare !== undefined && (!fits(options.spare) || options.spare === psi)) {
+    throw new InputError("spare", "is not a second complex field of this grid; make it with field({ complex: true }).");
   }
   checkDensityTerms(options, ["t"], H.separable);
   if (nonlocal !== undefined && (nonlocal?.grid !== H.grid || nonlocal.complex)) {

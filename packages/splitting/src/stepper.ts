@@ -30,6 +30,13 @@ export class Stepper {
       }
     }
   }
+
+  /** Enqueues the closing stage that ψ lacks after `done` steps of a leg. The leg cannot go on after it. */
+  async close({ start, step }: Leg, done: number): Promise<void> {
+    for (const { part, share, offset, loss } of this.stages.closing) {
+      await this.#flows[part]?.apply(share * step, start + (done - 1 + offset) * step, loss * step);
+    }
+  }
 }
 
 /** How often A acts for each duration. */

@@ -143,7 +143,7 @@ describe("a long run", () => {
     expect([H.separable.solves - solves, backend.freeMemory]).toEqual([taken, free]);
   });
 
-  test("that blows up says so at the next stop", async () => {
+  test("that blows up says so, at the next stop at the latest", async () => {
     const { H, at } = await system();
     const found = await evolve(H, await at(0), {
       ...settings,

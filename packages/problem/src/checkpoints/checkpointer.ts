@@ -24,7 +24,8 @@ type Hook = NonNullable<RunOptions["checkpoint"]>;
 /** One solver's work on one grid, which has a checkpoint of its own. It is the `checkpoint` option of that solver. */
 export interface Stage extends Hook {
   /** With the kinds of its fields, and whether `finish` wrote it. It is gone once it is loaded. */
-  readonly saved?: Hook["saved"] & Pick<Checkpoint, "fields"> & { readonly finished: boolean };
+  readonly saved?: Omit<NonNullable<Hook["saved"]>, "fields"> &
+    Pick<Checkpoint, "fields"> & { readonly finished: boolean };
   /** Saves what the stage found, so that a resumed run need not do it again. */
   finish(fields: readonly Field[], state: object): Promise<void>;
 }

@@ -7,6 +7,7 @@ import type { Context } from "../tasks/task.js";
 import { atTime } from "./drive.js";
 import { driftWarning, EnergyMeter, energyDrift, type Measures } from "./meter.js";
 import type { EvolutionPlan } from "./plan.js";
+import { stepWithCheckpoints } from "./saving.js";
 import type { System } from "./system.js";
 
 /** What an evolution runs with. */
@@ -23,9 +24,10 @@ export function advance(
   system: System,
   psi: Field,
   observables: Observables | undefined,
-  { grid, stopwatch, control, warnings, onSample, inspect }: EvolveContext,
+  context: EvolveContext,
 ): Promise<{ evolution: Evolution; values: Partial<Result> }> {
   return scoped(async (scope) => {
+    const { grid, stopwatch, control, warnings, onSample, inspect } = context;
     const { time, damping } = plan;
     const { drive, absorber, gas, changes } = plan.system;
     const { H, nonlocal } = system;
@@ -48,8 +50,11 @@ export function advance(
       await onSample?.(grid, [psi], at);
     };
     const terms = { drive, absorber, damping, nonlocal, interaction: gas.interaction, nonlinearity: gas.nonlinearity };
+    const watching = { glance, spare: meter.image, ...(time.times && { observe: record }) };
     const evolution = await stopwatch.time("compute", () =>
-      evolve(H, psi, { ...time, ...terms, glance, ...(time.times && { observe: record }), ...control }),
+      stepWithCheckpoints(context, psi, { series, names: plan.observables?.names }, (checkpoint) =>
+        evolve(H, psi, { ...time, ...terms, ...watching, ...control, checkpoint }),
+      ),
     );
     const { steps, rejectedSteps, normDrift } = evolution;
     const reached = {

@@ -12,9 +12,10 @@ export interface Measures {
 
 /** Measures one field again and again. It holds one complex field, and for a nonlocal term two real ones. */
 export class EnergyMeter extends Resource {
+  /** Its work array, which is free between two readings. */
+  readonly image: Field;
   readonly #system: System;
   readonly #psi: Field;
-  readonly #image: Field;
   readonly #nonlinear: boolean;
   readonly #kernel: Kernel<"square" | "kinetic" | "potential" | "interaction">;
   readonly #coupling: Kernel<"mean">;
@@ -29,9 +30,9 @@ export class EnergyMeter extends Resource {
     const { interaction: β, nonlinearity } = gas;
     this.#system = system;
     this.#psi = psi;
-    this.#image = this.own(grid.field({ complex: true }));
+    this.image = this.own(grid.field({ complex: true }));
     this.#nonlinear = !isLinear(gas);
-    const [value, image] = [psi, this.#image].map((field) => mul(variable("scale"), field));
+    const [value, image] = [psi, this.image].map((field) => mul(variable("scale"), field));
     const density = abs2(value);
     const perAtom = [
       typeof β === "number" ? mul(Math.sign(β) / 2, abs2(mul(Math.sqrt(Math.abs(β)), psi))) : mul(0.5, β, abs2(psi)),
@@ -62,10 +63,10 @@ export class EnergyMeter extends Resource {
     // An absorber may have left nothing.
     this.#scale ??= (await H.grid.norm(1)) / ((await H.grid.norm(this.#psi)) || 1);
     const scale = this.#scale;
-    H.separable.apply(this.#psi, this.#image);
+    H.separable.apply(this.#psi, this.image);
     this.#convolve?.(t);
     const { square, kinetic, potential, interaction } = await this.#kernel.reduce({ scale, t });
-    coupling?.at(t).apply(this.#psi, this.#image);
+    coupling?.at(t).apply(this.#psi, this.image);
     const sums = {
       ...{ kinetic, potential, ...(this.#nonlinear && { interaction }) },
       ...(coupling && { coupling: (await this.#coupling.reduce({ scale })).mean }),

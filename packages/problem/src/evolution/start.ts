@@ -9,8 +9,9 @@ import {
   mul,
   type SolverOptions,
 } from "@sem/core";
-import { lowestStates, lowestStatesArrays } from "@sem/eig";
-import { groundState, groundStateArrays, vortexFactor } from "@sem/gpe";
+import { type Eigenstates, lowestStates, lowestStatesArrays } from "@sem/eig";
+import { type GroundState, groundState, groundStateArrays, vortexFactor } from "@sem/gpe";
+import { iterate } from "../checkpoints/iterate.js";
 import { localMinimumWarning } from "../condensate.js";
 import type { Context, Setting } from "../tasks/task.js";
 import { atTime } from "./drive.js";
@@ -54,14 +55,22 @@ export async function findStart(
   { H, nonlocal }: System,
   { system: { gas, couplings }, eigenstate, starts, seed }: Search,
   iteration: SolverOptions,
-  { grid, scope, control, warnings }: Context,
+  context: Context,
 ): Promise<Start> {
+  const { grid, scope, warnings } = context;
+  const stage = { name: "initial", H, whole: true };
   if (eigenstate === undefined) {
     const terms = {
       ...{ interaction: atStart(gas.interaction), rotation: atStart(couplings.rotation), nonlocal, norms: gas.norms },
       nonlinearity: gas.nonlinearity === undefined ? undefined : atTime(gas.nonlinearity, 0),
     };
-    const found = scope.own(await groundState(H, { ...terms, starts, seed, ...iteration, ...control }));
+    const found = scope.own(
+      await iterate<GroundState>(context, {
+        ...stage,
+        key: "state",
+        run: (control) => groundState(H, { ...terms, starts, seed, ...iteration, ...control }),
+      }),
+    );
     warnings.push(...localMinimumWarning(found.trials, terms.rotation !== 0));
     const { chemicalPotential, chemicalPotentials: levels } = found;
     const axis = grid.axes.findIndex(({ discrete }) => discrete);
@@ -70,7 +79,14 @@ export async function findStart(
       found: { ...found, level: levels ? along(axis, Float64Array.from(levels)) : chemicalPotential },
     };
   }
-  const found = scope.own(await lowestStates(H, { count: statesFor(eigenstate, grid.size), ...iteration, ...control }));
+  const options = { count: statesFor(eigenstate, grid.size), ...iteration };
+  const found = scope.own(
+    await iterate<Eigenstates>(context, {
+      ...stage,
+      key: "states",
+      run: (control) => lowestStates(H, { ...options, ...control }),
+    }),
+  );
   const level = found.values[eigenstate];
   const near = DEGENERATE[grid.precision] * Math.abs(level - H.potentialMinimum);
   if (found.values.some((other, k) => k !== eigenstate && Math.abs(other - level) <= near)) {

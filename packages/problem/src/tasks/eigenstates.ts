@@ -1,6 +1,7 @@
-import { type Field, InputError, requireInteger } from "@sem/core";
-import { lowestStates, lowestStatesArrays } from "@sem/eig";
+import { type Field, InputError, type RunOptions, requireInteger } from "@sem/core";
+import { type Eigenstates, lowestStates, lowestStatesArrays } from "@sem/eig";
 import { energyParts, exchange, type Hamiltonian } from "@sem/schrodinger";
+import { iterate } from "../checkpoints/iterate.js";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
 import { EXCHANGE_KEYS, planExchange } from "../exchange.js";
 import { optional, REAL, section, WHOLE, word } from "../file/schema.js";
@@ -75,13 +76,19 @@ export const eigenstatesTask: Task<typeof KEYS> = {
           "setup",
           async () => observables && context.scope.own(await observables.prepare(context.grid)),
         );
-        return coarseToFine(coarse, context, async ({ grid, scope, stopwatch, control }, initial) => {
+        let level = 0;
+        return coarseToFine(coarse, context, async (here, initial) => {
+          const { grid, scope, stopwatch } = here;
           const H = await stopwatch.time("setup", () => operator.build(grid, scope));
           const subspace = symmetry && scope.own(await stopwatch.time("setup", () => exchange(H, symmetry)));
           const isLast = grid === context.grid;
           const wanted = isLast ? count : Math.min(starts, subspace?.dimension ?? grid.size);
-          const options = { count: wanted, method, inverse, initial, subspace, ...iteration, ...control };
-          const found = await stopwatch.time("compute", async () => scope.keep(await lowestStates(H, options)));
+          const options = { count: wanted, method, inverse, initial, subspace, ...iteration };
+          const name = isLast ? "eigenstates" : `coarse${level++}`;
+          const run = (control: RunOptions): Promise<Eigenstates> => lowestStates(H, { ...options, ...control });
+          const found = await stopwatch.time("compute", async () =>
+            scope.keep(await iterate(here, { name, H, key: "states", run })),
+          );
           subspace?.dispose();
           const { values: eigenvalues, residuals, states, trace } = found;
           if (isLast) await context.inspect?.(H, states);

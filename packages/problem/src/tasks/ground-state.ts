@@ -1,5 +1,14 @@
-import { InputError, requireInteger } from "@sem/core";
-import { excitationArrays, type FlowOptions, findVortices, groundState, groundStateArrays, type Start } from "@sem/gpe";
+import { InputError, type RunOptions, requireInteger } from "@sem/core";
+import {
+  excitationArrays,
+  type FlowOptions,
+  findVortices,
+  type GroundState,
+  groundState,
+  groundStateArrays,
+  type Start,
+} from "@sem/gpe";
+import { iterate } from "../checkpoints/iterate.js";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
 import { componentNorms, localMinimumWarning, withExcitations } from "../condensate.js";
 import { didYouMean, FORMULA, optional, REAL, section, WHOLE, type Written, word } from "../file/schema.js";
@@ -85,18 +94,23 @@ export const groundStateTask: Task<typeof KEYS> = {
     return {
       arrays: operator.arrays + termArrays(gas.nonlocal, 1) + (observables?.arrays ?? 0) + peak,
       async run(context) {
-        const { stopwatch, control } = context;
+        const { stopwatch } = context;
         const meter = await stopwatch.time(
           "setup",
           async () => observables && context.scope.own(await observables.prepare(context.grid)),
         );
+        let level = 0;
         let trials: readonly number[] | undefined;
         const outcome = await coarseToFine(coarse, context, async (here, [start]) => {
           const { grid, scope } = here;
           const H = await stopwatch.time("setup", () => operator.build(grid, scope));
           const nonlocal = await stopwatch.time("setup", () => buildTerms(grid, gas.nonlocal, scope));
-          const own = { ...options, nonlocal, ...(start && { initial: start, starts: 0 }), ...control };
-          const found = await stopwatch.time("compute", async () => scope.keep(await groundState(H, own)));
+          const own = { ...options, nonlocal, ...(start && { initial: start, starts: 0 }) };
+          const name = grid === context.grid ? "ground-state" : `coarse${level++}`;
+          const run = (control: RunOptions): Promise<GroundState> => groundState(H, { ...own, ...control });
+          const found = await stopwatch.time("compute", async () =>
+            scope.keep(await iterate(here, { name, H, key: "state", run })),
+          );
           trials ??= found.trials;
           const { energy, energies, chemicalPotential, chemicalPotentials, state } = found;
           const values = { energy, energies, chemicalPotential, ...(chemicalPotentials && { chemicalPotentials }) };

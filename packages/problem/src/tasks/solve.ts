@@ -1,5 +1,6 @@
-import type { Expression } from "@sem/core";
-import { solve, solveArrays } from "@sem/schrodinger";
+import type { Expression, RunOptions } from "@sem/core";
+import { type Solution, solve, solveArrays } from "@sem/schrodinger";
+import { iterate } from "../checkpoints/iterate.js";
 import { checkExact, EXACT_KEYS, measureError } from "../exact.js";
 import { optional, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
@@ -38,13 +39,18 @@ export const solveTask: Task<typeof KEYS> = {
     const options = { ...planIteration(file, formulas), method, preconditioner };
     return {
       arrays: solveArrays({ shape, separable: operator.separable, complex: source.complex, method, preconditioner }),
-      async run({ grid, scope, stopwatch, control, warnings, inspect }) {
+      async run(context) {
+        const { grid, scope, stopwatch, warnings, inspect } = context;
         const exact =
           formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
         const H = await stopwatch.time("setup", () => operator.build(grid, scope));
         stopwatch.announce("compute");
-        const found = scope.keep(await solve(H, source.values(), { ...options, ...control }));
-        stopwatch.add(found.seconds);
+        const run = async (control: RunOptions): Promise<Solution> => {
+          const solved = await solve(H, source.values(), { ...options, ...control });
+          stopwatch.add(solved.seconds);
+          return solved;
+        };
+        const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
         warnings.push(...found.notes);
         const { solution, checked, spectrum } = found;
         // Noise is not meant to be resolved.

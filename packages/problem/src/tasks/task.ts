@@ -38,6 +38,8 @@ export interface Context {
    * `walls: false` says that the walls are meant. It times itself.
    */
   readonly inspect?: (H: SplitOperator, states: readonly Field[], walls?: boolean) => Promise<void>;
+  /** What `inspect` has seen so far, as plain data that a checkpoint saves and puts back. */
+  readonly inspector?: { memory?: object };
   /** The states of an earlier grid to start from. The task may dispose of them. */
   readonly earlier?: { readonly grid: Grid; readonly fields: readonly Field[] };
 }
