@@ -26,13 +26,16 @@ const PHASES: Readonly<Record<string, string>> = {
 export class ProgressDisplay {
   readonly #stream: ProgressStream;
   readonly #live: boolean;
+  readonly #prefix: string;
   readonly #start: number = performance.now();
   readonly #timer: NodeJS.Timeout;
   #due: number;
   #latest?: Progress;
   #shown: boolean = false;
 
-  constructor(stream: ProgressStream) {
+  /** `label` stands before each line. */
+  constructor(stream: ProgressStream, label?: string) {
+    this.#prefix = label ? `${label}  ` : "";
     this.#stream = stream;
     this.#live = Boolean(stream.isTTY) && process.env.TERM !== "dumb";
     this.#due = PACE[this.#live ? "live" : "plain"].first;
@@ -59,7 +62,7 @@ export class ProgressDisplay {
     const elapsed = performance.now() - this.#start;
     if (!this.#latest || elapsed < this.#due) return;
     this.#shown = true;
-    const line = describe(this.#latest, elapsed / 1000);
+    const line = this.#prefix + describe(this.#latest, elapsed / 1000);
     if (this.#live) {
       // A line that wraps could not be erased.
       this.#stream.write(`\r${line.slice(0, (this.#stream.columns || 80) - 1)}${ERASE_TO_END}`);

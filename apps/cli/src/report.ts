@@ -2,7 +2,7 @@ import type { Result } from "@sem/problem";
 import { formatCount, formatSeconds, printable } from "./terminal.js";
 
 /** The significant digits that rounding leaves of a result. */
-const MOST_DIGITS: Readonly<Record<Result["precision"], number>> = { f64: 13, mixed: 13, f32: 6 };
+export const MOST_DIGITS: Readonly<Record<Result["precision"], number>> = { f64: 13, mixed: 13, f32: 6 };
 
 /** The most rows that are shown of a series. */
 const SERIES_ROWS = 11;
@@ -154,7 +154,7 @@ function ending(result: Result): string[] {
     result.time === undefined ? iterationVerdict(result) : evolutionVerdict(result),
     ...(reason ? [reason] : []),
     ...(spectrum ? [`Preconditioned spectrum: about ${spectrum.map((end) => end.toPrecision(3)).join(" to ")}.`] : []),
-    `Time: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
+    `Time${result.resumed ? " since resuming" : ""}: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
   ];
 }
 
@@ -206,7 +206,8 @@ function rough(value: number): string {
   return value === 0 ? "0" : value.toExponential(1);
 }
 
-function table(rows: readonly (readonly string[])[]): string[] {
+/** Rows of cells as lines, in aligned columns. */
+export function table(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, k) => rows.reduce((width, row) => Math.max(width, row[k].length), 0));
   return rows.map((row) => `  ${row.map((cell, k) => cell.padEnd(widths[k])).join("  ")}`.trimEnd());
 }

@@ -1,22 +1,26 @@
-import { join } from "node:path";
 import { type Backend, InputError, type Precision, type Scope, scoped } from "@sem/core";
-import { type Problem, parseProblem, type Result, type Run, type RunProblemOptions, runProblem } from "@sem/problem";
+import {
+  type Problem,
+  parseProblem,
+  type Result,
+  type Run,
+  type RunProblemOptions,
+  runProblem,
+  sweepOf,
+} from "@sem/problem";
 import { startBackend } from "./backends.js";
-import { listen } from "./interrupt.js";
 import { type OutputFlags, openOutput } from "./output/index.js";
 import { ProgressDisplay } from "./progress.js";
 import { filesBeside, readText } from "./read.js";
 import { formatReport } from "./report.js";
-import { printable } from "./terminal.js";
+import { openSaving, type SavingFlags } from "./saving.js";
 
 /** The flags of `sem run`. */
-export interface RunFlags extends OutputFlags {
+export interface RunFlags extends OutputFlags, SavingFlags {
   readonly json?: boolean;
   readonly backend: string;
   readonly precision?: Precision | "mixed";
   readonly set?: readonly string[];
-  readonly resume?: boolean;
-  readonly checkpointEvery?: number;
 }
 
 /** What all runs of one command share. */
@@ -37,8 +41,10 @@ export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
   const name = file === "-" ? "standard input" : file;
   const source = await readText(file, name);
   const problem = parse(source.text, name, flags.set);
+  const sweep = sweepOf(problem);
   return scoped(async (scope) => {
     const session = await startSession(file, flags, source.warnings, scope);
+    if (sweep) return (await import("./sweep/index.js")).runSweep(session, problem, sweep, flags);
     const onResult = (result: Result): void => {
       process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatReport(result));
     };
@@ -50,33 +56,34 @@ export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
 
 /**
  * Runs one problem, with its checkpoints and files in the folder `flags.out`, if there is one. `onResult` is called before
- * the files are written, which may fail. The other options go to `runProblem`. The caller disposes of the run.
+ * the files are written, which may fail, and `label` names the run in its progress. The other options go to
+ * `runProblem`. The caller disposes of the run.
  */
 export async function runOne(
   { file, backend, host, warnings }: Session,
   problem: Problem,
   flags: RunFlags,
-  { onResult, ...options }: RunProblemOptions & { readonly onResult?: (result: Result) => void } = {},
+  {
+    onResult,
+    label,
+    ...options
+  }: RunProblemOptions & { readonly onResult?: (result: Result) => void; readonly label?: string } = {},
 ): Promise<{ run: Run; result: Result }> {
-  const { precision, resume, checkpointEvery: seconds } = flags;
+  const { precision, resume } = flags;
   const output = await openOutput(flags, { problem, resume, file });
-  const store =
-    output && (await (await import("@sem/io/node")).checkpointFolder(join(output.folder, "checkpoint"), { resume }));
-  if (output && resume && (await store?.list())?.length === 0) {
-    process.stderr.write(`${printable(output.folder)} has no checkpoint, so the run starts from the beginning.\n`);
-  }
+  const saving = output && (await openSaving(output, problem, flags));
   return scoped(async (scope) => {
-    const display = scope.own(new ProgressDisplay(process.stderr));
+    const display = scope.own(new ProgressDisplay(process.stderr, label));
     const run = scope.keep(
       await runProblem(backend, problem, {
         ...{ precision, host, files: filesBeside(file), onProgress: display.update.bind(display) },
-        ...{ onSample: output?.onSample, checkpoints: store && { store, seconds, listen }, ...options },
+        ...{ ...saving?.options, ...options },
       }),
     );
     display.dispose();
     const result = { ...run.result, warnings: [...warnings, ...run.result.warnings] };
     onResult?.(result);
-    await store?.dropEarlier();
+    await saving?.dropEarlier();
     await output?.finish(run, result);
     return { run, result };
   });

@@ -72,6 +72,8 @@ describe.concurrent("examples", () => {
       expect(along).toBeGreaterThan(series[0].observables.along + 0.05);
       expect(across).toBeLessThan(series[0].observables.across - 0.02);
     },
+    // Without the barrier it is an oscillator.
+    sweep: (expect, { sweep }) => expect(sweep.results[0].eigenvalues).toEqual(near(expect, [0.5, 1.5, 2.5, 3.5], 9)),
     "narrow-well": (expect, { eigenvalues, accuracy }) =>
       expect(Math.abs(eigenvalues[0] / 1e4 + 1)).toBeLessThanOrEqual(Math.min(accuracy.estimate, 1e-8)),
   };
@@ -81,7 +83,8 @@ describe.concurrent("examples", () => {
     const { code, stdout } = await sem("run", join(EXAMPLES, `${name}.yaml`), "--json");
     const result = JSON.parse(stdout);
     const warnings = name === "vortices" ? [expect.stringMatching(/only local/)] : [];
-    expect([code, result]).toMatchObject([0, { converged: true, backend: "native", warnings }]);
+    expect([code, result]).toMatchObject([0, { converged: true, warnings }]);
+    expect((result.sweep?.results[0] ?? result).backend).toBe("native");
     checks[name](expect, result);
   });
 

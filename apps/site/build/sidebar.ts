@@ -10,6 +10,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Choices: ["grids", "backends", "webgpu"],
   Problems: ["command", "problem-file", "conventions", "units", "axes", "observables"],
   Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "many-body"],
+  Files: ["input", "output", "long-runs", "sweeps"],
   Measurements: ["performance", "paper", "paper/tables"],
   Internals: ["architecture", "write-a-backend", "site"],
 };

@@ -9,6 +9,7 @@ import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
 import { CONSTANT_KEYS } from "./formulas.js";
 import { type Datum, planRequest, type Request, takeFiles, withData } from "./inputs/requests.js";
 import { expandParticles, PARTICLE_KEYS } from "./particles.js";
+import { planSweep, SWEEP_KEYS, type SweepPlan } from "./sweep.js";
 import { TASKS } from "./tasks/index.js";
 import type { Setting, TaskPlan } from "./tasks/task.js";
 import { VIEW_KEYS, withViews } from "./views.js";
@@ -35,6 +36,8 @@ export interface Plan extends Setting, TaskPlan {
   readonly requests: readonly Request[];
   /** With `accuracy`. The axes that it chooses then have a stand-in size. */
   readonly accuracy?: AccuracyPlan;
+  /** With `sweep`. The rest of the plan is that of the constant's own value. */
+  readonly sweep?: SweepPlan;
   /** V, with the terms of `particles`. */
   readonly potential: Expression;
 }
@@ -48,6 +51,7 @@ const SHARED_KEYS = {
   ...PARTICLE_KEYS,
   ...VIEW_KEYS,
   ...ACCURACY_KEYS,
+  ...SWEEP_KEYS,
   ...EDITOR_KEYS,
 } as const;
 const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
@@ -87,7 +91,8 @@ export function planProblem(problem: Problem, data?: ReadonlyMap<string, Datum>)
   const plan = withViews(TASKS[task].plan(file, setting), file, setting);
   const potential = add(particles?.potential ?? 0, formulas.expression("potential", (plain.potential ?? 0) as Written));
   const requests = declarations.map((declaration) => planRequest(declaration, setting));
-  return { ...setting, ...plan, problem, requests, potential, accuracy: planAccuracy(written, setting) };
+  const [accuracy, sweep] = [planAccuracy(written, setting), planSweep(written, formulas)];
+  return { ...setting, ...plan, problem, requests, potential, accuracy, sweep };
 }
 
 function taskOf(data: unknown): string {

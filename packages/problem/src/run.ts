@@ -40,11 +40,11 @@ export interface RunProblemOptions extends RunOptions {
   readonly checkpoints?: Checkpoints;
   /** Gives the files that the problem names. Without it such a problem is refused. */
   readonly files?: Files;
-  /** States for `eigenstates` or `ground-state` to start from, such as an earlier run's. They stay the caller's. */
+  /** Fields to iterate from, such as an earlier run's. They stay the caller's. `evolve` takes none. */
   readonly start?: {
     /** Their grid, which has the same coordinates and backend. */
     readonly grid: Grid;
-    /** The states. */
+    /** The solution, or the states. */
     readonly fields: readonly Field[];
   };
   /**
@@ -61,8 +61,11 @@ export interface RunProblemOptions extends RunOptions {
     /** The value of a number in the problem, which may be a formula of its constants. */
     readonly number: (written: number | string) => number;
   }) => void;
-  /** Called and awaited at each of an evolution's `time.samples`, and at its start. The next step overwrites the fields. */
-  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number) => void | Promise<void>;
+  /**
+   * Called and awaited at each of an evolution's `time.samples`, and at its start. The next step overwrites the fields.
+   * `row` is the index in `series`. A resumed run calls it from its checkpoint on.
+   */
+  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number, row: number) => void | Promise<void>;
 }
 
 /** A finished run. Disposing of it frees its fields. */
@@ -93,6 +96,12 @@ export class Run extends Resource {
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
   const unread = planProblem(problem);
+  if (unread.sweep) {
+    throw new InputError(
+      "sweep",
+      "makes several runs, and only one can be run here; remove it, or use sem run or sweepOf.",
+    );
+  }
   const mixed = precision === "mixed";
   const host = mixed ? (options.host ?? backend) : backend;
   const control = { onProgress, signal };
@@ -123,7 +132,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
         return grid(host, axes, mixed ? { device: backend } : { precision });
       });
-      const saver = await checkpointer(options.checkpoints, { problem, inputs: digests, grid: space });
+      const saver = await checkpointer(options.checkpoints, { problem, inputs: digests, grid: space }, warnings);
       resumed ||= saver.resumed;
       if (Math.max(...plan.shape) > LONG_AXIS) onProgress?.({ stage: "diagonalize", iteration: 0, fraction: 0 });
       const inspector = new Inspector(space, problem.task === "evolve", {

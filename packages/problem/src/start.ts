@@ -5,9 +5,9 @@ import type { Context } from "./tasks/task.js";
 
 type Earlier = NonNullable<Context["earlier"]>;
 
-/** Whether a task iterates from the states of an earlier grid. */
+/** Whether a task iterates from the fields of another run. */
 export function takesStart(task: string): boolean {
-  return task === "eigenstates" || task === "ground-state";
+  return task !== "evolve";
 }
 
 /** Copies of the caller's fields on a grid, which the task may dispose of. They are 0 beyond their own box. */
@@ -21,7 +21,7 @@ export function copyStart({ grid: from, fields }: Earlier, grid: Grid, scope: Sc
     const own = { name: grid.names[k], positions: basis.nodes, basis };
     return interpolation(own, nodes, range, { key: "start", file: "start", outside: "zero" });
   });
-  return { grid, fields: fields.map((field) => scope.own(contract(field, matrices))) };
+  return { grid, fields: fields.map((field) => scope.own(contract(field, matrices))), foreign: true };
 }
 
 /** With `coarse`, an `initial` that uses a file has values on the last grid only. The first takes them from there. */

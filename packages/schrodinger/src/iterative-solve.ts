@@ -31,7 +31,11 @@ export async function solveIteratively(
     method,
     rival,
     ...options
-  }: SolverOptions & { readonly method?: "pcg" | "minres"; readonly rival?: Preconditioner },
+  }: SolverOptions & {
+    readonly method?: "pcg" | "minres";
+    readonly rival?: Preconditioner;
+    readonly warmStart?: boolean;
+  },
 ): Promise<Omit<KrylovConvergence, "failure">> {
   const indefinite = method === "minres" || options.checkpoint?.saved?.state.stage === "minres";
   const preconditioner = indefinite ? undefined : (rival ?? (await definitePreconditioner(H)));

@@ -1,5 +1,6 @@
 import {
   type Convergence,
+  call,
   type Field,
   InputError,
   type Layout,
@@ -47,6 +48,8 @@ export interface SolveOptions extends SolverOptions {
   readonly method?: "direct" | "pcg" | "minres";
   /** What preconditions an iteration (`separable`: the inverse of the separable part). Any other implies an iteration. */
   readonly preconditioner?: "separable" | Rival;
+  /** A field of the grid for an iteration to start from (0). A direct solve and mixed precision do not use it. */
+  readonly initial?: Field;
 }
 
 /** What one correction in f32 is solved to. */
@@ -147,9 +150,11 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
           ? 0
           : (await solveIteratively(operator, right, correction, { ...iteration, ...limits })).iterations;
       };
+      const warmStart = options.initial !== undefined && !singular;
+      if (options.initial) grid.assign(solution, solution.complex ? options.initial : call("real", options.initial));
       const convergence = single
         ? await refine(H, single, [sampled, solution], rough, options)
-        : await solveIteratively(H, sampled, solution, iteration);
+        : await solveIteratively(H, sampled, solution, { ...iteration, warmStart });
       if (singular) await centre(grid, solution);
       const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
       outcome = { ...convergence, checked: 1, notes, gain };

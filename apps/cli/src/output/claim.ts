@@ -14,6 +14,8 @@ export interface Rights {
   readonly overwrite?: boolean;
   readonly resume?: boolean;
   readonly problem: Problem;
+  /** Whether there is work to go on with, other than a checkpoint of its own. */
+  readonly resumable?: boolean;
 }
 
 /** One run's use of a folder. An earlier result stays whole until the first new file is. */
@@ -29,7 +31,7 @@ export class Claim {
     const { path, entries } = folder;
     if (rights.overwrite) return;
     const finished = existsSync(join(path, RECORD));
-    const saved = listing(join(path, "checkpoint")).length > 0;
+    const saved = rights.resumable || listing(join(path, "checkpoint")).length > 0;
     // A checkpoint of another problem is refused when it is read, before anything is written.
     const continues = rights.resume && (!finished || saved || recordsProblem(path, rights.problem));
     if (!continues && (finished || saved || entries.length > 0)) {

@@ -7,7 +7,8 @@ import { commandVersion } from "../version.js";
 import type { Contents } from "./contents.js";
 import type { OutputFlags } from "./index.js";
 
-const FORMAT_VERSION = 1;
+/** The version of the format. */
+export const FORMAT_VERSION = 1;
 /** The backends that have threads take one for each CPU, up to this many. */
 const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { native: 1024, wasm: 16 };
 
@@ -34,7 +35,7 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
     seed: problem.seed ?? 0,
     ...result,
     threads,
-    versions: { sem: commandVersion(), node: process.versions.node, platform: `${process.platform}-${process.arch}` },
+    versions: versions(),
     repeat: `sem run problem.json --backend ${result.backend} --precision ${result.precision} --threads ${threads}`,
     problem,
     field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },
@@ -42,8 +43,17 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
   };
 }
 
+/** What computed a result. */
+export function versions(): Record<string, string> {
+  return { sem: commandVersion(), node: process.versions.node, platform: `${process.platform}-${process.arch}` };
+}
+
 /** The problem of a file, with the paths of its inputs starting from another folder. */
-export function movedProblem({ problem, result }: Contents, file: string, folder: string): Problem {
+export function movedProblem(
+  { problem, result }: Pick<Contents, "problem" | "result">,
+  file: string,
+  folder: string,
+): Problem {
   const slashed = (path: string): string => path.replaceAll("\\", "/");
   const read = (result.inputs ?? []).map((input) => resolve(dirname(file), slashed(input.file)));
   return JSON.parse(JSON.stringify(problem), (key, value) => {

@@ -112,6 +112,13 @@ export class Folder {
     });
   }
 
+  /** Removes all its entries, the newest first, and then itself if nothing else is in it. */
+  async erase(): Promise<void> {
+    await this.remove([...this.#entries.keys()].reverse());
+    await explained(this.path, () => rm(join(this.path, JOURNAL), { force: true }));
+    await rmdir(this.path).catch(() => {});
+  }
+
   async #staged(fill: (write: WriteAt) => unknown, publish: (partial: string) => Promise<void>): Promise<void> {
     const partial = join(this.path, `.sem-partial-${process.pid}-${OWN}${partials++}`);
     const handle = await open(partial, "wx");

@@ -87,6 +87,8 @@ export const groundStateTask: Task<typeof KEYS> = {
       complex: couplings.terms.length > 0,
       separable: operator.separable,
     });
+    // With many minima, the last problem's would be followed long after another had become the lowest.
+    const afresh = options.starts === undefined && !isLinear(gas) && (mixture || couplings.terms.length > 0);
     const peak = Math.max(
       search + (coarse[0] ? 1 + Math.min(couplings.terms.length, 1) : 0),
       modes && excitationArrays(modes, setting.unknowns),
@@ -101,24 +103,31 @@ export const groundStateTask: Task<typeof KEYS> = {
         );
         let level = 0;
         let trials: readonly number[] | undefined;
-        const outcome = await coarseToFine(coarse, context, async (here, [start]) => {
-          const { grid, scope } = here;
-          const H = await stopwatch.time("setup", () => operator.build(grid, scope));
-          const nonlocal = await stopwatch.time("setup", () => buildTerms(grid, gas.nonlocal, scope));
-          const own = { ...options, nonlocal, ...(start && { initial: start, starts: 0 }) };
-          const name = grid === context.grid ? "ground-state" : `coarse${level++}`;
-          const run = (control: RunOptions): Promise<GroundState> => groundState(H, { ...own, ...control });
-          const found = await stopwatch.time("compute", async () =>
-            scope.keep(await iterate(here, { name, H, key: "state", run })),
-          );
-          trials ??= found.trials;
-          const { energy, energies, chemicalPotential, chemicalPotentials, state } = found;
-          const values = { energy, energies, chemicalPotential, ...(chemicalPotentials && { chemicalPotentials }) };
-          const ground = { convergence: found, values, fields: [state] };
-          if (grid !== context.grid) return ground;
-          if (found.converged) await context.inspect?.(H, [state]);
-          return modes > 0 && found.converged ? withExcitations(ground, H, own, modes, here) : ground;
-        });
+        const dropsStart = afresh && file.initial === undefined && context.earlier?.foreign;
+        if (dropsStart) for (const field of context.earlier?.fields ?? []) field.dispose();
+        const outcome = await coarseToFine(
+          coarse,
+          dropsStart ? { ...context, earlier: undefined } : context,
+          async (here, [start]) => {
+            const { grid, scope } = here;
+            const H = await stopwatch.time("setup", () => operator.build(grid, scope));
+            const nonlocal = await stopwatch.time("setup", () => buildTerms(grid, gas.nonlocal, scope));
+            const settled = start && (level > 0 || !context.earlier?.foreign);
+            const own = { ...options, nonlocal, ...(start && { initial: start }), ...(settled && { starts: 0 }) };
+            const name = grid === context.grid ? "ground-state" : `coarse${level++}`;
+            const run = (control: RunOptions): Promise<GroundState> => groundState(H, { ...own, ...control });
+            const found = await stopwatch.time("compute", async () =>
+              scope.keep(await iterate(here, { name, H, key: "state", run })),
+            );
+            trials ??= found.trials;
+            const { energy, energies, chemicalPotential, chemicalPotentials, state } = found;
+            const values = { energy, energies, chemicalPotential, ...(chemicalPotentials && { chemicalPotentials }) };
+            const ground = { convergence: found, values, fields: [state] };
+            if (grid !== context.grid) return ground;
+            if (found.converged) await context.inspect?.(H, [state]);
+            return modes > 0 && found.converged ? withExcitations(ground, H, own, modes, here) : ground;
+          },
+        );
         const [state] = outcome.fields;
         const measured: Partial<Result> = await stopwatch.time("check", async () => ({
           ...(mixture && { norms: await componentNorms(context.grid, state) }),

@@ -44,9 +44,10 @@ export const solveTask: Task<typeof KEYS> = {
         const exact =
           formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
         const H = await stopwatch.time("setup", () => operator.build(grid, scope));
+        const initial = context.earlier?.foreign ? context.earlier.fields[0] : undefined;
         stopwatch.announce("compute");
         const run = async (control: RunOptions): Promise<Solution> => {
-          const solved = await solve(H, source.values(), { ...options, ...control });
+          const solved = await solve(H, source.values(), { ...options, initial, ...control });
           stopwatch.add(solved.seconds);
           return solved;
         };

@@ -41,7 +41,12 @@ export interface Context {
   /** What `inspect` has seen so far, as plain data that a checkpoint saves and puts back. */
   readonly inspector?: { memory?: object };
   /** The states of an earlier grid to start from. The task may dispose of them. */
-  readonly earlier?: { readonly grid: Grid; readonly fields: readonly Field[] };
+  readonly earlier?: {
+    readonly grid: Grid;
+    readonly fields: readonly Field[];
+    /** Whether they are of another problem, whose minimum need not be near this one's. */
+    readonly foreign?: boolean;
+  };
 }
 
 /** How a task ended. One that does not iterate gives no iterations, residual, tolerance or history. */

@@ -27,32 +27,52 @@ const TITLES: Readonly<Record<string, string>> = {
   evolve: "Evolution",
 };
 
-/** Writes each picture to a file of its own, and `report.html`, which holds them all. */
-export async function writeReport(
-  claim: Claim,
-  contents: Contents,
-  record: Readonly<Record<string, unknown>>,
-): Promise<void> {
+/** What a report shows. */
+export interface Page {
+  readonly title: string;
+  /** Why the run has not converged, if it has not. */
+  readonly failure?: string;
+  readonly warnings: readonly string[];
+  /** The report of the terminal. */
+  readonly summary: string;
+  readonly rows: readonly Row[];
+  /** Files in folders below, to list with its own. */
+  readonly links?: readonly string[];
+  readonly record: Readonly<Record<string, unknown>>;
+}
+
+/** Writes the report of one run. */
+export async function writeReport(claim: Claim, contents: Contents, record: Page["record"]): Promise<void> {
   const { result, grid } = contents;
-  const rows = [...(await fieldRows(contents)), ...chartsOf(contents)];
-  const files = claim.folder.entries.map(({ name }) => name).filter((name) => !name.includes("/"));
+  await writePage(claim, {
+    title: `${TITLES[result.task] ?? result.task} in ${directionsOf(grid).join(", ")}`,
+    failure: result.converged ? undefined : (result.reason ?? ""),
+    warnings: result.warnings,
+    summary: formatReport({ ...result, reason: undefined, warnings: [] }),
+    rows: [...(await fieldRows(contents)), ...chartsOf(contents)],
+    record,
+  });
+}
+
+/** Writes each picture to a file of its own, and `report.html`, which holds them all. */
+export async function writePage(claim: Claim, content: Page): Promise<void> {
+  const { failure, warnings, summary, rows, links = [], record } = content;
+  const files = [...claim.folder.entries.map(({ name }) => name).filter((name) => !name.includes("/")), ...links];
   for (const [stem, svg] of rows.flatMap(({ pictures }) => pictures)) await claim.write(`pictures/${stem}.svg`, svg);
-  const title = escapeText(`${TITLES[result.task] ?? result.task} in ${directionsOf(grid).join(", ")}`);
+  const title = escapeText(content.title);
   const problem = Object.entries(record.problem as object).map(([key, value]) => problemLines(key, value));
   const page = [
     '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
     `<meta http-equiv="Content-Security-Policy" content="${POLICY}">`,
     '<meta name="viewport" content="width=device-width, initial-scale=1">',
     `<title>${title}</title>\n<style>${STYLE}</style>\n<h1>${title}</h1>`,
-    ...(result.converged
-      ? []
-      : [`<p class="alert failed"><b>Not converged.</b> ${escapeText(result.reason ?? "")}</p>`]),
-    ...result.warnings.map((warning) => `<p class="alert"><b>Warning.</b> ${escapeText(warning)}</p>`),
-    `<pre>${escapeText(formatReport({ ...result, reason: undefined, warnings: [] }).trim())}</pre>`,
+    ...(failure === undefined ? [] : [`<p class="alert failed"><b>Not converged.</b> ${escapeText(failure)}</p>`]),
+    ...warnings.map((warning) => `<p class="alert"><b>Warning.</b> ${escapeText(warning)}</p>`),
+    `<pre>${escapeText(summary.trim())}</pre>`,
     ...rows.flatMap(rowMarkup),
     `<h2>Problem</h2>\n<pre>${escapeText(problem.join("\n"))}</pre>`,
     `<p>To repeat it in this folder: <code>${escapeText(String(record.repeat))}</code></p>`,
-    `<h2>Files</h2>\n<p>${files.map((name) => `<a href="${encodeURIComponent(name)}">${escapeText(name)}</a>`).join(" ")}</p>`,
+    `<h2>Files</h2>\n<p>${files.map((name) => `<a href="${encodeURI(name)}">${escapeText(name)}</a>`).join(" ")}</p>`,
     "</html>\n",
   ];
   await claim.write("report.html", page.join("\n"));
