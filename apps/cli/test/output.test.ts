@@ -29,8 +29,8 @@ observables: { centre: x }`;
 async function write(name, text, flags = {}, { resume = false, from = 0, to = Infinity } = {}) {
   const [out, problem] = [join(folder, name), parseProblem(text)];
   const output = await openOutput({ out, ...flags }, { problem, resume, file: "-" });
-  const onSample = (grid, fields, time) =>
-    time >= from && time <= to ? output.onSample(grid, fields, time) : undefined;
+  const onSample = (grid, fields, time, row) =>
+    time >= from && time <= to ? output.onSample(grid, fields, time, row) : undefined;
   const run = await runProblem(backend, problem, { onSample });
   if (to === Infinity) await output.finish(run, run.result);
   run.dispose();

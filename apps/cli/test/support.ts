@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 
-const BIN = fileURLToPath(new URL("../bin/sem.js", import.meta.url));
+export const BIN = fileURLToPath(new URL("../bin/sem.js", import.meta.url));
 export const EXAMPLES = fileURLToPath(new URL("../examples", import.meta.url));
 
 export const folder = mkdtempSync(join(tmpdir(), "sem-cli-"));

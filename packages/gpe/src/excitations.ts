@@ -83,7 +83,16 @@ export function excitations(
     const [solvesBefore, wanted, random] = [separable.solves, count + SPARE, fractions(0)];
     const shift = preconditionerShift(state, 2 * status.repulsion);
     const work = state.field();
-    for (let k = 0; k < 2 * wanted; k++) {
+    const { checkpoint } = options;
+    const saved = checkpoint?.saved;
+    if (saved) {
+      await scoped(async (inner) => {
+        const fields = saved.fields.map(() => inner.own(grid.field({ complex: true })));
+        await saved.load(fields);
+        for (const field of fields) await space.add(field);
+      });
+    }
+    for (let k = 0; !saved && k < 2 * wanted; k++) {
       const waves = grid.axes.map(({ nodes }, axis) =>
         along(
           axis,
@@ -126,6 +135,7 @@ export function excitations(
         }
         monitor.record(Math.max(...residuals.slice(0, count)), tolerance);
         if (monitor.history[iterations] <= tolerance || iterations >= maxIterations) return;
+        if (checkpoint?.due()) await scoped((own) => monitor.offer(space.fieldsOf(found, own)));
         if (space.size + fresh.length > ROOM * wanted) await space.shrink(found);
         for (const field of fresh) {
           separable.solve(field, field, { shift, scale: state.unit });

@@ -1,4 +1,17 @@
-import { abs2, add, call, type Expression, type Field, mul, PRECISIONS, Resource, sub, variable } from "@sem/core";
+import {
+  abs2,
+  add,
+  call,
+  type Expression,
+  type Field,
+  mul,
+  PRECISIONS,
+  Resource,
+  type Scope,
+  scoped,
+  sub,
+  variable,
+} from "@sem/core";
 import { symmetricEigen } from "@sem/direct";
 import { type Condensate, type Pass, valuesOf } from "./condensate.js";
 
@@ -152,20 +165,25 @@ export class ModeSpace extends Resource {
     );
   }
 
+  /** p and q of each mode, in new fields that are given to the scope. */
+  fieldsOf(modes: readonly Mode[], scope: Scope): Field[] {
+    return modes
+      .flatMap(({ p, q }) => [p, q])
+      .map((coefficients) => {
+        const field = scope.own(this.#state.grid.field({ complex: true }));
+        this.combine(coefficients, field);
+        return field;
+      });
+  }
+
   /** Keeps only the span of these modes. */
-  async shrink(modes: readonly Mode[]): Promise<void> {
-    const kept: Field[] = [];
-    try {
-      for (const coefficients of modes.flatMap(({ p, q }) => [p, q])) {
-        kept.push(this.#state.grid.field({ complex: true }));
-        this.combine(coefficients, kept[kept.length - 1]);
-      }
+  shrink(modes: readonly Mode[]): Promise<void> {
+    return scoped(async (scope) => {
+      const kept = this.fieldsOf(modes, scope);
       this.#free(this.#columns.splice(0));
       this.#rows = [];
       for (const field of kept) await this.add(field);
-    } finally {
-      this.#free([kept]);
-    }
+    });
   }
 
   async #applyHessian(input: Field, output: Field): Promise<void> {

@@ -1,7 +1,8 @@
 /** What is reported of a ground state once it is found. */
-import { along, type Field, type Grid, mul } from "@sem/core";
+import { along, type Field, type Grid, mul, type RunOptions } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
-import { type ExcitationOptions, excitations } from "@sem/gpe";
+import { type ExcitationOptions, type Excitations, excitations } from "@sem/gpe";
+import { iterate } from "./checkpoints/iterate.js";
 import type { Context, Outcome } from "./tasks/task.js";
 
 /** Trials that end closer than this share of their energy found the same minimum. */
@@ -13,15 +14,20 @@ export async function withExcitations(
   H: SplitOperator,
   { interaction, nonlinearity, nonlocal, norms, maxIterations }: ExcitationOptions,
   count: number,
-  { scope, stopwatch, control }: Context,
+  context: Context,
 ): Promise<Outcome> {
-  const options = { interaction, nonlinearity, nonlocal, norms, maxIterations, count, ...control };
-  const found = await stopwatch.time("compute", async () => scope.keep(await excitations(H, fields[0], options)));
-  const { converged, reason, frequencies, modes } = found;
+  const options = { interaction, nonlinearity, nonlocal, norms, maxIterations, count };
+  const run = async (control: RunOptions): Promise<Omit<Excitations, "modes"> & { parts: Field[] }> => {
+    const { modes, ...record } = await excitations(H, fields[0], { ...options, ...control });
+    return { ...record, parts: modes.flatMap(({ u, v }) => [u, v]) };
+  };
+  const { converged, reason, solves, frequencies, parts } = await context.stopwatch.time("compute", async () =>
+    context.scope.keep(await iterate(context, { name: "excitations", H, key: "parts", run })),
+  );
   return {
-    convergence: { ...convergence, converged, reason, solves: convergence.solves + found.solves },
+    convergence: { ...convergence, converged, reason, solves: convergence.solves + solves },
     values: { ...values, excitations: frequencies },
-    fields: [...fields, ...modes.flatMap(({ u, v }) => [u, v])],
+    fields: [...fields, ...parts],
   };
 }
 

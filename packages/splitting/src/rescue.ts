@@ -40,8 +40,12 @@ export class Rescue extends Resource {
     }
     this.#rewind(at);
     if (at.index === 0) return;
-    await stepper.close(leg, at.index);
-    if (!(await isSound())) this.#rewind(at);
+    // If H is not finite at the end of that step, it is taken one step earlier.
+    for (const done of [at.index, at.index - 1]) {
+      await stepper.close(leg, done);
+      if (await isSound()) return;
+      this.#rewind(at);
+    }
   }
 
   #rewind(at: Position): void {

@@ -28,7 +28,7 @@ export interface OutputSetting {
 export interface Output {
   readonly folder: string;
   /** For `runProblem`: writes a frame, if any were asked for. */
-  readonly onSample: (grid: Grid, fields: readonly Field[], time: number) => Promise<void>;
+  readonly onSample: (grid: Grid, fields: readonly Field[], time: number, row: number) => Promise<void>;
   /** Writes a text file of another kind, such as the table of a sweep. */
   write(name: string, text: string): Promise<void>;
   /** Writes all files. Print the result first, since a full disk makes this throw. */

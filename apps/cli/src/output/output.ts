@@ -27,7 +27,7 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
   const frames = new Frames(claim, flags);
   return {
     folder: path,
-    onSample: (grid, fields, time) => frames.add(grid, fields, time),
+    onSample: (...sample) => frames.add(...sample),
     write: (name, text) => claim.write(name, text),
     async finish(run, result) {
       const contents = contentsOf(problem, run, result);

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { open, readdir, rm, stat } from "node:fs/promises";
+import { open, readdir, rm, rmdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError, SemError } from "@sem/core";
 import type { ByteSource } from "../read/index.js";
@@ -9,8 +9,8 @@ import type { CheckpointStore } from "./format.js";
 const ENDING = ".ckpt";
 
 /**
- * Keeps checkpoints as files in a folder, which is made with the first. Without `resume` those that are there are not
- * listed, and are removed once a new one is whole.
+ * Keeps checkpoints as files in a folder, which is tried at once and stays with the first. Without `resume` those that
+ * are there are not listed, and are removed once a new one is whole.
  */
 export async function checkpointFolder(
   path: string,
@@ -24,8 +24,13 @@ export async function checkpointFolder(
     dropEarlier(): Promise<void>;
   }
 > {
-  let folder = existsSync(path) ? await Folder.open(path) : undefined;
-  const found = folder ? (await told(path, readdir(path))).filter((file) => file.endsWith(ENDING)).sort() : [];
+  const existed = existsSync(path);
+  let folder: Folder | undefined = await Folder.open(path);
+  const found = (await told(path, readdir(path))).filter((file) => file.endsWith(ENDING)).sort();
+  if (!existed) {
+    await rmdir(path).catch(() => {});
+    folder = undefined;
+  }
   const stale = new Set(options.resume ? [] : found);
   const dropEarlier = async (spared?: string): Promise<void> => {
     for (const file of stale) if (file !== spared) await told(join(path, file), rm(join(path, file), { force: true }));

@@ -47,7 +47,7 @@ export class Folder {
   /** Creates the folder if need be, and tries a write to it. Like every method, it throws a `SemError` that names the cause. */
   static open(path: string): Promise<Folder> {
     return explained(path, async () => {
-      await mkdir(path, { recursive: true });
+      await makeFolder(path);
       for (const name of await readdir(path)) if (isAbandoned(name)) await rm(join(path, name), { force: true });
       const folder = new Folder(path, await readJournal(path));
       await folder.#staged(
@@ -136,6 +136,17 @@ export class Folder {
       await handle.close().catch(() => {});
       await rm(partial, { force: true });
     }
+  }
+}
+
+/** A recursive `mkdir` blames a read-only or full disk on a missing folder, so a plain one is asked for the cause. */
+async function makeFolder(path: string): Promise<void> {
+  try {
+    await mkdir(path, { recursive: true });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ENOENT" || dirname(path) === path) throw error;
+    await makeFolder(dirname(path));
+    await mkdir(path);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type Field, type Grid, InputError, type RunOptions } from "@sem/core";
+import { type Field, type Grid, InputError, type Owned, type RunOptions, SemError } from "@sem/core";
 import { type Checkpoint, type CheckpointStore, readCheckpoint, writeCheckpoint } from "@sem/io";
 import { type Identity, identityOf, nodeSums, requireSame, requireSameNodes } from "./identity.js";
 
@@ -10,6 +10,8 @@ export interface Checkpoints {
   readonly store: CheckpointStore;
   /** The seconds of work between two checkpoints (60). */
   readonly seconds?: number;
+  /** What else must not change when the run is resumed, as plain data under the names that a message gives it. */
+  readonly settings?: Readonly<Record<string, unknown>>;
   /** Called when a solver first has something to save. */
   readonly listen?: () => {
     /** Once this aborts, the run saves its state and then rejects with the reason. */
@@ -26,7 +28,7 @@ export interface Stage extends Hook {
   /** With the kinds of its fields, and whether `finish` wrote it. It is gone once it is loaded. */
   readonly saved?: Omit<NonNullable<Hook["saved"]>, "fields"> &
     Pick<Checkpoint, "fields"> & { readonly finished: boolean };
-  /** Saves what the stage found, so that a resumed run need not do it again. */
+  /** Saves what the stage found, so that a resumed run need not do it again. A full disk gives only a warning here. */
   finish(fields: readonly Field[], state: object): Promise<void>;
 }
 
@@ -61,15 +63,19 @@ const IDLE: Stage = { due: () => false, save: async () => {}, finish: async () =
 /** The checkpointer of a run that keeps none. */
 export const NO_CHECKPOINTS: Checkpointer = { resumed: false, stage: (_name, _grid, body) => body(IDLE) };
 
-/** Opens the checkpoints of a run, and refuses those of any other. `inputs` are the digests of the files that it read. */
+/**
+ * Opens the checkpoints of a run, and refuses those of any other. `inputs` are the digests of the files that it read.
+ * It adds to `warnings`.
+ */
 export async function checkpointer(
   checkpoints: Checkpoints | undefined,
   run: { readonly problem: object; readonly inputs: readonly string[]; readonly grid: Grid },
+  warnings: string[],
 ): Promise<Checkpointer> {
   if (!checkpoints) return NO_CHECKPOINTS;
-  const { store, seconds = DEFAULT_SECONDS, listen } = checkpoints;
+  const { store, seconds = DEFAULT_SECONDS, settings = {}, listen } = checkpoints;
   if (!(seconds >= 0)) throw new InputError("checkpoints.seconds", `is ${seconds}; use a number of 0 or more.`);
-  const identity = identityOf(run.problem, run.inputs, run.grid);
+  const identity = { ...identityOf(run.problem, run.inputs, run.grid), settings };
   const found = new Map<string, Checkpoint & { readonly path: string }>();
   for (const { name, path, source } of await store.list()) {
     const checkpoint = await readCheckpoint(source, path);
@@ -85,6 +91,7 @@ export async function checkpointer(
       let saved = earlier && savedOf(earlier, grid, () => (saved = undefined));
       let listener: ReturnType<NonNullable<typeof listen>> | undefined;
       let last = performance.now();
+      let unsaved: SemError | undefined;
       const write = async (fields: readonly Field[], state: object, finished: boolean): Promise<void> => {
         const content = { ...identity, nodeSums: nodeSums(grid), finished, state };
         await store.write(name, (at) => writeCheckpoint(at, fields, content));
@@ -100,10 +107,19 @@ export async function checkpointer(
           return listener?.stop.aborted || performance.now() - last >= 1000 * seconds;
         },
         save: (fields, state) => write(fields, state, false),
-        finish: (fields, state) => write(fields, state, true),
+        finish: (fields, state) =>
+          write(fields, state, true).catch((error) => {
+            // The work is done, and its result must not be lost for want of a copy.
+            if (!(error instanceof SemError) || listener?.stop.aborted) throw error;
+            unsaved = error;
+            warnings.push(error.message);
+          }),
       };
       const result = await body(stage).finally(() => listener?.release());
-      listener?.stop.throwIfAborted();
+      if (listener?.stop.aborted) {
+        (result as Partial<Owned> | undefined)?.dispose?.();
+        throw unsaved ?? listener.stop.reason;
+      }
       return result;
     },
   };

@@ -9,6 +9,8 @@ export interface Identity {
   readonly precision: string;
   /** The names of the axes, whose order counts. */
   readonly axes: readonly string[];
+  /** The caller's own. */
+  readonly settings?: object;
 }
 
 const MEND = "Resume with the same problem, or start afresh.";
@@ -30,6 +32,10 @@ export function requireSame(path: string, saved: Partial<Identity> | undefined, 
   if (difference(saved?.axes, now.axes, [])) refuse("the axes were in another order");
   const sorted = (list: unknown): unknown => Array.isArray(list) && list.toSorted();
   if (difference(sorted(saved?.inputs), sorted(now.inputs), [])) refuse("a file that it reads has changed since");
+  const setting = difference(saved?.settings ?? {}, now.settings ?? {}, []);
+  if (setting) {
+    throw new InputError(path, `is a checkpoint of a run in which ${setting}. Resume as it began, or start afresh.`);
+  }
   if (saved?.precision !== now.precision) {
     throw new InputError(
       path,

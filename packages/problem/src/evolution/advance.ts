@@ -12,7 +12,7 @@ import type { System } from "./system.js";
 
 /** What an evolution runs with. */
 export interface EvolveContext extends Context {
-  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number) => void | Promise<void>;
+  readonly onSample?: (grid: Grid, fields: readonly Field[], time: number, row: number) => void | Promise<void>;
 }
 
 /** A norm that has grown by this factor was not raised by rounding. */
@@ -47,7 +47,7 @@ export function advance(
     const record = async (_: Field, at: number): Promise<void> => {
       const { energies, ...sample } = await measure(at);
       series.push({ time: at, ...sample });
-      await onSample?.(grid, [psi], at);
+      await onSample?.(grid, [psi], at, series.length - 1);
     };
     const terms = { drive, absorber, damping, nonlocal, interaction: gas.interaction, nonlinearity: gas.nonlinearity };
     const watching = { glance, spare: meter.image, ...(time.times && { observe: record }) };
