@@ -143,7 +143,7 @@ describe("a long run", () => {
     expect([H.separable.solves - solves, backend.freeMemory]).toEqual([taken, free]);
   });
 
-  test("that blows up says so, at the next stop at the latest", async () => {
+  test("that blows up says so soon, without waiting for the next stop", async () => {
     const { H, at } = await system();
     const found = await evolve(H, await at(0), {
       ...settings,
@@ -152,7 +152,8 @@ describe("a long run", () => {
       observe() {},
     });
     expect(found).toMatchObject({ converged: false, reason: expect.stringMatching(/blew up/) });
-    expect(found.time).toBe(0.7);
+    expect(found.time).toBeGreaterThan(0.5);
+    expect(found.time).toBeLessThan(0.6);
   });
 });
 
