@@ -32,7 +32,8 @@ export function run(
 export function pruneStale(folder: string): void {
   for (const file of readdirSync(join(folder, "dist"), { recursive: true, encoding: "utf8" })) {
     const source = join(folder, "src", file.replace(/\.(js|d\.ts)$/, ".ts"));
-    if (!existsSync(source)) rmSync(join(folder, "dist", file), { recursive: true, force: true });
+    if (!existsSync(source) && !file.endsWith(".json"))
+      rmSync(join(folder, "dist", file), { recursive: true, force: true });
   }
 }
 

@@ -91,6 +91,7 @@ describe("the check of a tarball", () => {
 
 test("what was built from a source that is gone is not packed", () => {
   const { folder } = workspace({ "src/index.ts": "", "dist/old.js": "", "dist/old.d.ts": "", "dist/gone/part.js": "" });
+  writeFileSync(join(folder, "dist/schema.json"), "{}");
   pruneStale(folder);
-  expect(readdirSync(join(folder, "dist"))).toEqual(["index.d.ts", "index.js"]);
+  expect(readdirSync(join(folder, "dist"))).toEqual(["index.d.ts", "index.js", "schema.json"]);
 });

@@ -9,8 +9,9 @@ function exampleNames(): string[] {
   return files.map((file) => file.replace(ENDING, "")).sort();
 }
 
-/** The text of an example. */
+/** The text of an example, or of a table that one reads. */
 export function readExample(wanted: string): string {
+  if (readdirSync(FOLDER).includes(wanted)) return readFileSync(new URL(wanted, FOLDER), "utf8");
   const names = exampleNames();
   const name = wanted.replace(ENDING, "");
   if (!names.includes(name)) throw new InputError(wanted, `is not an example; use one of ${names.join(", ")}.`);

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError } from "@sem/core";
 import { type ByteSource, type DecodedText, decodeText } from "@sem/io";
+import { type Problem, parseProblem } from "@sem/problem";
 
 /** Far above any problem file; what is longer is some other file. */
 const MOST_BYTES = 4e6;
@@ -25,6 +26,16 @@ export async function readText(file: string, name: string): Promise<DecodedText>
     throw new InputError(name, `is longer than ${MOST_BYTES / 1e6} MB; name a problem file, in YAML or JSON.`);
   }
   return decodeText(bytes, name);
+}
+
+/** Parses a problem. An error calls the text as a whole by `name`, and tells of a guessed code page, which may be its cause. */
+export function parseFile({ text, warnings }: DecodedText, name: string, overrides?: readonly string[]): Problem {
+  try {
+    return parseProblem(text, { overrides });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.key === "problem" ? name : error.key, [error.detail, ...warnings].join("\n"));
+  }
 }
 
 /** The files that a problem names, by paths from its folder. For standard input that is the working directory. */

@@ -1,17 +1,9 @@
 import { type Backend, InputError, type Precision, type Scope, scoped } from "@sem/core";
-import {
-  type Problem,
-  parseProblem,
-  type Result,
-  type Run,
-  type RunProblemOptions,
-  runProblem,
-  sweepOf,
-} from "@sem/problem";
+import { type Problem, type Result, type Run, type RunProblemOptions, runProblem, sweepOf } from "@sem/problem";
 import { startBackend } from "./backends.js";
 import { type OutputFlags, openOutput } from "./output/index.js";
 import { ProgressDisplay } from "./progress.js";
-import { filesBeside, readText } from "./read.js";
+import { filesBeside, parseFile, readText } from "./read.js";
 import { formatReport } from "./report.js";
 import { openSaving, type SavingFlags } from "./saving.js";
 
@@ -40,7 +32,7 @@ export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
   if (idle && flags.out === undefined) throw new InputError(idle, "needs the folder of the run; add --out FOLDER.");
   const name = file === "-" ? "standard input" : file;
   const source = await readText(file, name);
-  const problem = parse(source.text, name, flags.set);
+  const problem = parseFile(source, name, flags.set);
   const sweep = sweepOf(problem);
   return scoped(async (scope) => {
     const session = await startSession(file, flags, source.warnings, scope);
@@ -97,13 +89,4 @@ async function startSession(file: string, flags: RunFlags, read: readonly string
   const helper = needsHost ? await startBackend("auto", flags.threads) : undefined;
   const host = helper && scope.own(helper.backend);
   return { file, backend, host, warnings: [...read, ...(helper?.warnings ?? warnings)] };
-}
-
-/** Parses a problem, and calls the text as a whole by the name of its file. */
-function parse(text: string, name: string, overrides?: readonly string[]): Problem {
-  try {
-    return parseProblem(text, { overrides });
-  } catch (error) {
-    throw error instanceof InputError && error.key === "problem" ? new InputError(name, error.detail) : error;
-  }
 }

@@ -74,10 +74,12 @@ describe.concurrent("examples", () => {
     },
     // Without the barrier it is an oscillator.
     sweep: (expect, { sweep }) => expect(sweep.results[0].eigenvalues).toEqual(near(expect, [0.5, 1.5, 2.5, 3.5], 9)),
+    // Morse's levels, −(9/2 − n)²/2.
+    table: (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [-10.125, -6.125, -3.125], 5)),
     "narrow-well": (expect, { eigenvalues, accuracy }) =>
       expect(Math.abs(eigenvalues[0] / 1e4 + 1)).toBeLessThanOrEqual(Math.min(accuracy.estimate, 1e-8)),
   };
-  const names = readdirSync(EXAMPLES).map((file) => file.replace(".yaml", ""));
+  const names = readdirSync(EXAMPLES).flatMap((file) => /^(.*)\.yaml$/.exec(file)?.[1] ?? []);
 
   test.for(names)("%s gives its known answer", async (name, { expect }) => {
     const { code, stdout } = await sem("run", join(EXAMPLES, `${name}.yaml`), "--json");

@@ -30,6 +30,7 @@ const GREEK: readonly string[] = [
 
 /** The plain spelling of a name: ω₁ is omega1, Ω is Omega, and an italic 𝑥 is x. */
 export function plain(name: string): string {
+  if (/^\w*$/.test(name)) return name;
   return name.normalize("NFKC").replace(/[α-ωΑ-ΡΣ-Ω]/g, (letter) => {
     const lower = letter.toLowerCase();
     const word = GREEK[lower.charCodeAt(0) - "α".charCodeAt(0)];
@@ -92,10 +93,11 @@ export class Names {
       throw new InputError(key, `has the name ${quote(String(name))}, ${why}.`);
     };
     if (!isName(name)) refuse("which a formula cannot hold; use letters, digits and _, and start with a letter");
-    if (RESERVED.has(plain(name))) refuse("which has a fixed meaning in formulas; choose another");
+    const spelling = plain(name);
+    if (RESERVED.has(spelling)) refuse("which has a fixed meaning in formulas; choose another");
     if (this.#own.has(name)) refuse("which is already in use; give each coordinate, variable and constant its own");
     this.#own.set(name, value);
-    this.#spellings.set(plain(name), [...(this.#spellings.get(plain(name)) ?? []), name]);
+    this.#spellings.set(spelling, this.#spellings.get(spelling)?.concat(name) ?? [name]);
   }
 }
 

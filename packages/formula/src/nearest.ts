@@ -1,8 +1,12 @@
+/** Comparing two names takes the product of their lengths, and no one types a longer one. */
+const LONGEST = 100;
+
 /**
  * The candidate that `name` is most likely a misspelling of, if any is near. Case does not count, and two swapped
  * letters are one slip. Of equally near candidates the first wins.
  */
 export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST) return undefined;
   const word = name.toLowerCase();
   let nearest: string | undefined;
   let fewest = Infinity;

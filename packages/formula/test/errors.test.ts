@@ -128,6 +128,11 @@ test.each([
   expect(errorOf("1", given)).toMatchObject({ key, detail: expect.stringMatching(message) });
 });
 
+test("very long names are not compared", () => {
+  const name = "a".repeat(200_000);
+  expect(errorOf(`${name}b`, { constants: { [name]: 1 } }).message).not.toMatch(/did you mean/);
+});
+
 test("what is not text is refused", () => {
   expect(errorOf(null).message).toMatch(/^potential: is not text/);
 });

@@ -1,8 +1,12 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { InputError } from "@sem/core";
 import { readNpy, readTable } from "@sem/io";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { npy, withHeader } from "./npy-support.js";
+import { withReader } from "./python.js";
 
 const file = (content) => new Blob([content]);
 const numbersOf = async (content, options?) => [...(await readTable(file(content), "v.csv", options)).values];
@@ -38,6 +42,35 @@ describe(".npy", () => {
       expect([...(await array.read(1, 2))]).toEqual(complex ? numbers.slice(2) : numbers.slice(1, 3));
     }
   });
+
+  withReader("numpy", "the files that NumPy writes", (python) =>
+    test("reads what NumPy writes, in every type, order and version", async ({ onTestFinished }) => {
+      const folder = mkdtempSync(join(tmpdir(), "sem-read-"));
+      onTestFinished(() => rmSync(folder, { recursive: true }));
+      const script = `
+import itertools
+out = []
+types = [end + kind for kind in ${JSON.stringify([...types, "b1", "f2"])} for end in "<>"]
+for k, (descr, order, version) in enumerate(itertools.product(types, "CF", (1, 2, 3))):
+    a = np.arange(24).reshape(2, 3, 4) - (0 if "u" in descr else 7)
+    a = (a * (1 - 2j) / 3 if "c" in descr else a / 3 if "f" in descr else a).astype(descr, order=order)
+    with open(str(k), "wb") as f: np.lib.format.write_array(f, a, (version, 0))
+    flat = a.ravel(order)
+    out.append([order == "F", flat.astype(complex).view(float) if "c" in descr else flat.astype(float)])
+np.savetxt("table", [[-1.5, 1 / 3], [2, 1e-300]], header="x V")`;
+      const written = python(folder, script);
+      expect(written.length).toBe(168);
+      for (const [k, [fortranOrder, numbers]] of written.entries()) {
+        const array = await readNpy(file(readFileSync(join(folder, `${k}`))), "f");
+        expect([array.shape, array.fortranOrder, [...(await array.read(0, 24))]]).toEqual([
+          [2, 3, 4],
+          fortranOrder,
+          numbers,
+        ]);
+      }
+      expect(await numbersOf(readFileSync(join(folder, "table")))).toEqual([-1.5, 1 / 3, 2, 1e-300]);
+    }),
+  );
 
   test("reads half precision", async () => {
     const array = await readNpy(file(npy([0x3c00, 0xc100, 1, 0x7bff, 0x7c00], [5], { descr: "<f2" })), "f");
@@ -94,6 +127,12 @@ describe("tables", () => {
       Fortran: "  -1.5D+00   1.0D-3\n   0.0d0   0.12345+004\n  +2.  -3.",
       "a Unicode minus": clean.replaceAll("-", "−").replace("0.001", "1e−3"),
       "an empty first column": ";x;V\n;-1.5;0.001\n;0;1234.5\n;2;-3",
+      "a space before each comma": "-1.5 ,0.001\n0    ,1234.5\n2    ,-3",
+      "a Markdown fence": `\`\`\`csv\n${clean}\`\`\`\n`,
+      "full-width digits": clean.replace("-1.5", "－１．５"),
+      "columns of text": 'day,x,name,V\n2024-05-01,-1.5,"a, b",0.001\n2024-05-02,0,,1234.5\n2024-05-03,2,n/a,-3',
+      "a column of text between spaces": "x V note\n-1.5 0.001 ok\n0 1234.5 checked by hand\n2 -3",
+      "a column with few notes": "x;V;note\n-1,5;0,001;\n0;1234,5;run 7\n2;-3;",
       "runs of tabs": "-1.5\t\t0.001\n0\t1234.5\n2\t\t\t-3",
     }),
   )("reads %s", async (_, content) => {
@@ -107,7 +146,9 @@ describe("tables", () => {
         ["x(nm)", "V[eV]"],
       ],
     });
-    expect(await readTable(file("# y x V\n1 2 3"), "f")).toMatchObject({ headers: [], comment: ["y", "x", "V"] });
+    expect(await readTable(file("# y x V\n1 2 3"), "f")).toMatchObject({ headers: [], remarks: [["y", "x", "V"]] });
+    expect(await readTable(file("V,name,x\n1,a,2"), "f")).toMatchObject({ headers: [["V", "x"]], places: [0, 2] });
+    expect(await numbersOf("1 ,2\n3 ,4")).toEqual([1, 2, 3, 4]);
   });
 
   test("asks which mark 1,234 has, unless another cell shows it", async () => {
@@ -123,7 +164,18 @@ describe("tables", () => {
     ["", /is empty/],
     ["x,V\n0,abc\n1,2", /"0,abc" on line 2/],
     ["x,V\n0,\n1,2", /"0," on line 2/],
-    ["x,V\n0,NaN\n1,NaN\n2,2", /on line 3/],
+    ["x,V\n0,NaN\n1,NaN\n2,2", /"NaN" on line 2/],
+    ["V\n1.5 eV\n2\n3", /"1.5 eV" on line 2/],
+    ["inf\n1\n2", /"inf" on line 1/],
+    ["1\n#N/A\n2", /"#N\/A" on line 2/],
+    ["x;V\n#WERT!;1\n2;3", /"#WERT!" on line 2/],
+    ["x,y,V\n,0,1\n0,1,2", /an empty cell on line 2/],
+    ["x,V,error\n0,1 eV,0.1\n1,2 eV,0.1", /"1 eV" on line 2/],
+    ["x,V,error\n0,nan,0.1\n1,nan,0.1", /"nan" on line 2/],
+    ["x,V,error\n0,,0.1\n1,,0.1", /an empty cell on line 2/],
+    ["x,V,note\n0,1,a\n1,2,b\n2,3,5,c", /"a" on line 2/],
+    ["x,V,note\n0,1,a\n1,2,b\n2,3,c,5", /3 numbers on line 4/],
+    ["(0+0j) (1.5e+00-2.0e+00j)", /imaginary part in a column each/],
     ["0,1\n1,1e999", /"1e999" on line 2, which is not a finite/],
     ["0,1,2\n1,,2", /an empty cell on line 2/],
     ["0,1\n0,5,2,5", /4 filled cells on line 2.*decimal commas/],
@@ -143,9 +195,55 @@ describe("tables", () => {
     await expect(numbersOf(`${rows}1;x`)).rejects.toThrow(/line 70001/);
   });
 
+  test("refuses too many bytes unread, and too many numbers after a count of the lines", async () => {
+    const block = Buffer.from(`${"1,".repeat(15)}1\n`.repeat(2 ** 15));
+    let read = 0;
+    const slice = (start, end) => {
+      read += end - start;
+      return file(block);
+    };
+    await expect(readTable({ size: 3e9, slice }, "f")).rejects.toThrow(/over 2 GB/);
+    expect(read).toBe(0);
+    await expect(readTable({ size: 2 ** 30, slice }, "f")).rejects.toThrow(/has rows for over 67108864 numbers/);
+    expect(read).toBeLessThan(2 ** 28);
+  });
+
+  test("gives the same numbers in any mix of the ways to save them", async () => {
+    const one = fc.constantFrom;
+    const style = fc.record({
+      marks: one([",", "."], [", ", "."], [";", "."], [";", ","], ["\t", "."], ["\t", ","], ["  ", "."], [" ", ","]),
+      end: one("\n", "\r\n", "\r", "\n\n"),
+      title: one([], ["Run 7 of May 2024"], ["# a, b", "Schrödinger"]),
+      header: fc.boolean(),
+      notes: fc.boolean(),
+      quote: one("", '"'),
+      exponent: one("e", "E", "D"),
+      minus: one("-", "−"),
+      encode: one(
+        (text) => text,
+        (text) => `\uFEFF${text}`,
+        (text) => utf16(`\uFEFF${text}`),
+      ),
+    });
+    const number = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0);
+    const property = fc.asyncProperty(fc.array(fc.tuple(number, number), { minLength: 1 }), style, async (rows, as) => {
+      const [separator, mark] = as.marks;
+      const spelt = (value) =>
+        value.toExponential().replace(".", mark).replace("e", as.exponent).replaceAll("-", as.minus);
+      const lines = [...(as.header ? [["x", "V"]] : []), ...rows.map((row) => row.map(spelt))].map((cells) =>
+        [...cells, ...(as.header && as.notes ? ["note"] : [])]
+          .map((cell) => as.quote + cell + as.quote)
+          .join(separator),
+      );
+      expect(await numbersOf(as.encode([...as.title, ...lines].join(as.end)))).toEqual(rows.flat());
+    });
+    await fc.assert(property, { seed: 8, numRuns: 1000 });
+  });
+
   test("gives only clear errors for damaged files", async () => {
     const samples = [
       Buffer.from(clean),
+      Buffer.from(",a,x,b,V,c\n,u,1,v,2,w\n,u,3,,4\n"),
       Buffer.from('# a\n"x";V\r\n0,5;1.234,5\r\n1;2D-3'),
       utf16("\uFEFFx\ty\n1\t2\n3\t4"),
     ];

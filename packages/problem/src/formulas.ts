@@ -27,6 +27,8 @@ export const CONSTANT_KEYS = {
 
 /** The longest chain of constants that are defined by each other; it bounds the depth of recursion. */
 const LONGEST_CHAIN = 100;
+/** Every formula is read with all the names, so the time grows as the square of their number. */
+const MOST_NAMES = 1000;
 
 /** The name of the time, in the formulas that may use it. */
 const TIME = "t";
@@ -56,6 +58,9 @@ export class Formulas {
   ) {
     this.coordinates = coordinates;
     this.#written = new Map(Object.entries(constants));
+    for (const [key, count] of Object.entries({ axes: coordinates.length, constants: this.#written.size })) {
+      if (count > MOST_NAMES) throw new InputError(key, `has ${count} names; keep to ${MOST_NAMES}.`);
+    }
     const isFree = ([name]: [string, number]): boolean => !coordinates.includes(name) && !this.#written.has(name);
     this.#units = Object.fromEntries(Object.entries(units).filter(isFree));
     for (const name of coordinates) checkName("axes", name);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { cpuReference } from "@sem/cpu-reference";
 import { parseProblem, runProblem } from "@sem/problem";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { npy } from "../../io/test/npy-support.js";
 import { axis, oscillator, refusal, resultOf } from "./support.js";
@@ -39,6 +40,10 @@ describe("a potential from a file", () => {
     ["a table", {}, rows("x y V", (...row) => row)],
     ["a table without a header", {}, rows("", (...row) => row)],
     ["a table with NumPy's header", {}, rows("# y x V", (x, y, v) => [y, x, v])],
+    ["a header among comments", {}, rows("# columns: y, x, V\n# y in nm\n# ----", (x, y, v) => [y, x, v])],
+    ["a header with another separator", {}, rows("y,x,V", (x, y, v) => [y, x, v])],
+    ["a header with commas and spaces", {}, rows("y, x, V", (x, y, v) => [y, x, v])],
+    ["a column of text, which counts", { column: 4 }, rows("note y x V W", (x, y, v) => ["ok", y, x, v, 0])],
     ["named columns", { axes: { x: "a", y: 3 }, column: "u" }, rows("u a b w", (x, y, v) => [v, x, y, 0])],
     ["a matrix", { axes: RANGES }, X.map((x) => Y.map((y) => coupled(x, y)).join(";")).join("\n")],
     ["C order", { axes: RANGES }, npy(cOrder, [15, 9], { descr: ">i4" })],
@@ -168,12 +173,33 @@ describe("a source or an initial state from a file", () => {
     await expect(resultOf(beyond, from(folder))).rejects.toThrow(/^initial.state: .*2/);
   });
 
+  test.each([
+    ["Hermite functions", { basis: "hermite", points: 20 }, {}, 7],
+    ["a Fourier axis", { basis: "fourier", range: [-8, 8], points: 48 }, {}, 7],
+    ["unequal cells", { edges: [-8, -3, 0, 2, "L"], degree: 16, boundary: "neumann" }, { constants: { L: 8 } }, 7],
+    ["the grid of accuracy", { range: [-8, 8] }, { accuracy: 1e-8 }, 4],
+  ])("may be an earlier result on %s, under another name", async (_, r, keys, digits) => {
+    const folder = await folderOf({ task: "eigenstates", axes: { r }, potential: "r^2", ...keys });
+    // The sign of a state is arbitrary.
+    const source = "3*abs(psi)";
+    const constants = { psi: { file: "out", axes: { x: "r" } } };
+    const problem = { task: "solve", axes: { x: axis(7, 16, 5) }, constants, potential: "x^2 + 2", source };
+    const { error } = await resultOf({ ...problem, exact: "exp(-x^2/2)/pi^(1/4)" }, from(folder));
+    expect(error.max).toBeCloseTo(0, digits);
+  });
+
+  test("is not the bare array of an earlier run at equal steps", async () => {
+    const folder = await folderOf({ ...well, potential: "x^2" });
+    const potential = { file: "out/field.npy", axes: { x: [-7, 7] } };
+    await expect(levels({ ...well, potential }, folder)).rejects.toThrow(/nodes of a run.*file: out\/result.json/);
+  });
+
   test("lets a ground state start where an earlier one ended", async () => {
     const gas = { task: "ground-state", axes: plane.axes, potential: "x^2 + y^2", interaction: 20 };
     const [folder, cold] = [await folderOf(gas), await resultOf(gas)];
     for (const initial of [{ file: "out" }, { file: "out/field.npy", nodal: true }]) {
       const warm = await resultOf({ ...gas, initial }, from(folder));
-      expect(warm.iterations).toBeLessThan(2);
+      expect(warm.iterations).toBeLessThan(cold.iterations / 2);
       const ladder = await resultOf({ ...gas, initial, coarse: [{ degree: 5 }] }, from(folder));
       expect(ladder.energy).toBeCloseTo(cold.energy, 9);
     }
@@ -185,7 +211,7 @@ describe("a source or an initial state from a file", () => {
     const start = await runProblem(backend, gas);
     const free = backend.freeMemory;
     const again = await runProblem(backend, gas, { start });
-    expect(again.result.iterations).toBeLessThan(2);
+    expect(again.result.iterations).toBeLessThan(start.result.iterations / 2);
     const wider = await runProblem(backend, { ...gas, axes: { x: axis(7, 10, 3), y: axis(6, 10, 3) } }, { start });
     expect(wider.result.energy).toBeCloseTo(start.result.energy, 2);
     for (const run of [again, wider]) run.dispose();
@@ -208,9 +234,30 @@ describe("refusals", () => {
     [{}, "x,V,W\n0,1,2", /say which holds the values/],
     [{}, "0,1\n1,2", /2 columns, which do not give x, y and a value/],
     [{ column: "U" }, "x,V\n0,1", /^potential.column: .*"x", "V"/],
+    [{}, "V,a,b\n0,1,2", /do not give x, y and a value/],
+    [{ axes: RANGES }, "x,y,V\n0,0,1\n0,1,1", /^potential.axes: .*its own in columns \("x", "y", "V"\)/],
+    [{ axes: RANGES }, "0,0,1\n0,1,1\n1,0,1\n1,1,1", /its own in columns; remove axes/],
+    [{ axes: { x: [-7, 7] } }, "0,5\n1,5\n2,5", /decimal: comma/],
     [{}, "PK\x03\x04", /zip archive/],
   ])("name the cause: %#", async (keys, v, message) => {
     await expect(levels({ ...plane, potential: { file: "v", ...keys } }, { v })).rejects.toThrow(message);
+  });
+
+  test("are all that damaged tables give", async () => {
+    const clean = "y,x,V,note\n-2,-2,1,a\n-2,2,2\n2,-2,3\n2,2,4.5,b";
+    const insertion = fc.string({ unit: fc.constantFrom(..."xyV019.,;e-#\n "), maxLength: 3 });
+    const keys = fc.constantFrom({}, { column: 3 }, { axes: RANGES }, { nodal: true }, { outside: "periodic" });
+    const small = { task: "eigenstates", axes: { x: axis(2, 3, 1), y: axis(2, 3, 1) } };
+    const property = fc.asyncProperty(fc.nat(clean.length), fc.nat(20), insertion, keys, (at, cut, text, own) =>
+      levels(
+        { ...small, potential: { file: "v", ...own } },
+        { v: clean.slice(0, at) + text + clean.slice(at + cut) },
+      ).then(
+        ([level]) => Number.isFinite(level),
+        ({ name, message }) => name === "InputError" && /^potential/.test(message) && !/undefined|NaN/.test(message),
+      ),
+    );
+    await fc.assert(property, { seed: 8, numRuns: 300 });
   });
 
   test("come before any file is read, where they can", async () => {

@@ -117,6 +117,9 @@ test("every package loads from its tarball, by each of its entries", async () =>
     const { exports } = JSON.parse(readFileSync(join(folder, "node_modules", name, "package.json"), "utf8"));
     return Object.keys(exports).map((path) => name + path.slice(1));
   });
-  writeFileSync(join(folder, "all.js"), entries.map((entry) => `import "${entry}";`).join("\n"));
+  const imports = entries.map(
+    (entry) => `import "${entry}"${entry.endsWith(".json") ? ' with { type: "json" }' : ""};`,
+  );
+  writeFileSync(join(folder, "all.js"), imports.join("\n"));
   expect(await run(folder, [process.execPath, "all.js"])).toEqual({ stdout: "", stderr: "" });
 });

@@ -3,7 +3,7 @@ import { quote } from "./bytes.js";
 import { type Mark, numeralOf } from "./cells.js";
 
 /** The numbers of one table, which take 8 bytes each. */
-const MOST_NUMBERS = 2 ** 26;
+export const MOST_NUMBERS: number = 2 ** 26;
 
 /** Gathers the cells of a table, and settles from all of them which mark is the decimal one. */
 export class Numbers {

@@ -1,7 +1,8 @@
 import { InputError } from "@sem/core";
-import { type ByteSource, quote } from "./bytes.js";
-import { COMMENT, cellsOf, type Mark, numeralOf, type Separator, separatorOf } from "./cells.js";
-import { Numbers } from "./numbers.js";
+import { type ByteSource, bytesOf, quote } from "./bytes.js";
+import { cellsOf, holdsCells, type Mark, numeralOf, withoutComment } from "./cells.js";
+import { AS_COMMENT, headingsOf, type Layout, layoutOf } from "./layout.js";
+import { MOST_NUMBERS, Numbers } from "./numbers.js";
 import { linesOf } from "./text.js";
 
 /** Options of {@link readTable}. */
@@ -10,49 +11,40 @@ export interface TableOptions {
   readonly decimal?: "point" | "comma";
 }
 
-/** A table of finite numbers. */
+/** A table of finite numbers. Columns of text that its header names are left out. */
 export interface NumberTable {
   /** The number of columns. */
   readonly columns: number;
+  /** The place of each column in the file, from 0. */
+  readonly places: readonly number[];
   /** The numbers, row after row. */
   readonly values: Float64Array;
   /** The lines above the numbers that have a cell for each column, such as names and units, from the top. */
   readonly headers: readonly (readonly string[])[];
-  /** The cells of a comment right above the numbers, if it has one for each column. NumPy writes its header so. */
-  readonly comment?: readonly string[];
+  /** Comments with a cell for each column, as NumPy writes its header, and lines that have by another separator. */
+  readonly remarks: readonly (readonly string[])[];
 }
 
-/** The lines that may stand above the numbers, and the bytes of a file. */
-const MOST = { heading: 10_000, bytes: 2e9 } as const;
+const MOST_BYTES = 2e9;
+const BLOCK = 2 ** 20;
 const MARKS: Readonly<Record<string, Mark>> = { point: ".", comma: "," };
-/** A spreadsheet saves an empty row as its separators. */
-const BLANK = /^[\s,;|"]*$/;
-const AS_COMMENT = "start the line with # if it holds no samples";
-
-/** Where the numbers stand. */
-interface Layout {
-  readonly separator: Separator;
-  /** The index of the first line of numbers. */
-  readonly first: number;
-  /** The empty cells before each row. */
-  readonly indent: number;
-  readonly columns: number;
-}
 
 /**
  * Reads a table of numbers as people save it: in any encoding of {@link decodeText}, with any usual separator and
  * decimal mark, and with titles, comments and blank rows. `name` is the key of its errors.
  */
 export async function readTable(source: ByteSource, name: string, options: TableOptions = {}): Promise<NumberTable> {
-  if (source.size > MOST.bytes) throw new InputError(name, `is over ${MOST.bytes / 1e9} GB of text; use a .npy file.`);
+  if (source.size > MOST_BYTES) throw new InputError(name, `is over ${MOST_BYTES / 1e9} GB of text; use a .npy file.`);
   const mark = options.decimal && MARKS[options.decimal];
-  let table: { layout: Layout; numbers: Numbers; heading: string[] } | undefined;
+  let table: (Omit<NumberTable, "values"> & { layout: Layout; numbers: Numbers }) | undefined;
   let count = 0;
   for await (const lines of linesOf(source, name)) {
     if (!table) {
       const layout = layoutOf(lines, name, mark);
+      await requireFewRows(source, name, layout);
       const numbers = new Numbers(name, mark, layout.separator === ";");
-      table = { layout, numbers, heading: lines.slice(0, layout.first) };
+      const headings = headingsOf(lines.slice(0, layout.first), layout, name);
+      table = { layout, numbers, columns: layout.places.length, places: layout.places, ...headings };
     }
     const { layout, numbers } = table;
     for (const line of lines) {
@@ -60,69 +52,36 @@ export async function readTable(source: ByteSource, name: string, options: Table
     }
   }
   if (!table) throw new InputError(name, "is empty; give a table with one sample a line.");
-  const { layout, numbers, heading } = table;
-  return { columns: layout.columns, ...headersOf(heading, layout, name), values: numbers.finish() };
+  const { layout: _, numbers, ...rest } = table;
+  return { ...rest, values: numbers.finish() };
 }
 
-function holdsCells(line: string): boolean {
-  return !BLANK.test(line) && !COMMENT.test(line);
-}
-
-function withoutComment(line: string): string {
-  const start = line.search(/\s[#!]\s/);
-  return start < 0 ? line : line.slice(0, start);
-}
-
-function layoutOf(lines: readonly string[], name: string, mark?: Mark): Layout {
-  const rows = lines.slice(0, MOST.heading).map((line) => (holdsCells(line) ? withoutComment(line) : ""));
-  const isSingle = (row: string): boolean => numeralOf(cellsOf(row, "")[0] ?? "") !== undefined;
-  const several = rows.findIndex((row) => separatorOf(row) && !(mark === "," && isSingle(row)));
-  const first = several >= 0 ? several : rows.findIndex(isSingle);
-  if (first < 0) {
-    const shown = rows.findLast(Boolean);
-    const example = shown ? `: one line is ${quote(shown)}` : "";
-    throw new InputError(name, `has no row of numbers alone${example}; give one sample a line, and no column of text.`);
+/** Counts the lines of a long file, so that one with too many numbers is refused before any is stored. */
+async function requireFewRows(source: ByteSource, name: string, { first, places }: Layout): Promise<void> {
+  // A number takes a digit and a separator at least.
+  if (source.size < 2 * MOST_NUMBERS) return;
+  let rows = -first;
+  for (let offset = 0; offset < source.size; offset += BLOCK) {
+    const bytes = await bytesOf(source, name, offset, BLOCK);
+    const end = bytes.includes(10) ? 10 : 13;
+    for (let k = 0; k < bytes.length; k++) if (bytes[k] === end) rows++;
+    if (rows * places.length > MOST_NUMBERS) {
+      throw new InputError(name, `has rows for over ${MOST_NUMBERS} numbers; use a .npy file.`);
+    }
   }
-  const separator = several >= 0 ? (separatorOf(rows[first]) as Separator) : "";
-  const cells = cellsOf(rows[first], separator);
-  const indent = cells.findIndex(Boolean);
-  // Runs of tabs line columns up.
-  if (separator === "\t" && cells.lastIndexOf("") > indent) {
-    return { separator: " ", first, indent: 0, columns: cellsOf(rows[first], " ").length };
-  }
-  return { separator, first, indent, columns: cells.length - indent };
 }
 
-function addRow(line: string, row: number, { separator, indent, columns }: Layout, to: Numbers, name: string): void {
+function addRow(line: string, row: number, layout: Layout, to: Numbers, name: string): void {
+  const { separator, indent, width, places } = layout;
   const cells = cellsOf(withoutComment(line), separator);
-  if (cells.length !== indent + columns || (indent > 0 && cells.slice(0, indent).some(Boolean))) {
-    const mend = separator === "," && cells.length > columns ? "put ; between numbers with decimal commas" : AS_COMMENT;
-    const found = `${cells.filter(Boolean).length} filled cells on line ${row}, ${quote(line)}`;
-    throw new InputError(name, `has ${found}, but ${columns} in its first row; complete the row, or ${mend}.`);
+  const hasText = places.length < width;
+  const strays = hasText && cells.some((cell, k) => !places.includes(k - indent) && numeralOf(cell));
+  const fits = hasText ? !strays : cells.length === indent + width;
+  if (!fits || (indent > 0 && cells.slice(0, indent).some(Boolean))) {
+    const mend = separator === "," && cells.length > width ? "put ; between numbers with decimal commas" : AS_COMMENT;
+    const count = cells.filter(hasText ? numeralOf : Boolean).length;
+    const found = `${count} ${hasText ? "number" : "filled cell"}${count === 1 ? "" : "s"} on line ${row}, ${quote(line)}`;
+    throw new InputError(name, `has ${found}, but ${places.length} columns of numbers; correct the row, or ${mend}.`);
   }
-  for (let k = indent; k < cells.length; k++) to.add(cells[k], row);
-}
-
-function headersOf(lines: readonly string[], layout: Layout, name: string): Pick<NumberTable, "headers" | "comment"> {
-  const { separator, indent, columns } = layout;
-  const labelsOf = (line: string): string[] => {
-    // Between spaces, a unit in brackets belongs to the name before it.
-    const joined = separator === " " ? line.replace(/(?<=\S)\s+(?=[([])/g, "") : line;
-    return cellsOf(joined, separator).slice(indent);
-  };
-  const filled = lines.flatMap((line, k) => (BLANK.test(line) ? [] : { line, row: k + 1 }));
-  const above = filled.filter(({ line }) => holdsCells(line));
-  // A first sample with a fault in it must not pass for a title.
-  const last = above.at(-1);
-  const suspect = last && labelsOf(last.line);
-  if (last && suspect?.some(numeralOf) && suspect.length <= columns) {
-    const isSample = suspect.length === columns || suspect.every(numeralOf);
-    const found = `${quote(last.line)} on line ${last.row}, which is neither a header nor ${columns} numbers`;
-    if (isSample) throw new InputError(name, `has ${found}; correct it, or ${AS_COMMENT}.`);
-  }
-  const headers = above.map(({ line }) => labelsOf(line)).filter(({ length }) => length === columns);
-  const nearest = filled.at(-1)?.line ?? "";
-  const text = COMMENT.test(nearest) ? nearest.replace(COMMENT, "") : "";
-  const comment = [labelsOf(text), cellsOf(text, ","), cellsOf(text, " ")].find(({ length }) => length === columns);
-  return { headers, comment };
+  for (const place of places) to.add(cells[indent + place] ?? "", row);
 }

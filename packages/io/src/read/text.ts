@@ -39,7 +39,10 @@ export async function* linesOf(source: ByteSource, name: string): AsyncGenerator
     // A carriage return at the end may be the first half of a line end.
     const lines = text.split(last ? /\r?\n|\r/ : /\r?\n|\r(?!$)/);
     if (lines.some((line) => line.length >= CHUNK)) {
-      throw new InputError(name, `has a line of ${CHUNK} characters or more; give one sample a line, or use a .npy file.`);
+      throw new InputError(
+        name,
+        `has a line of ${CHUNK} characters or more; give one sample a line, or use a .npy file.`,
+      );
     }
     rest = last ? "" : (lines.pop() as string);
     yield lines;

@@ -1,5 +1,5 @@
 import { InputError } from "@sem/core";
-import { Lexer, Parser } from "yaml";
+import { isAlias, isCollection, isNode, isPair, isScalar, Lexer, Parser } from "yaml";
 
 /** Far above any problem. Within them the YAML reader neither overflows its stack nor takes long. */
 const MOST = { characters: 4e6, levels: 64, tokens: 500_000, aliases: 1000 } as const;
@@ -27,4 +27,26 @@ export function requireModest(text: string, key: string): void {
     }
     previous = token;
   }
+}
+
+/** Throws if a YAML node would be past the limits with its aliases written out. It writes out none. */
+export function requireModestAliases(root: unknown, key: string): void {
+  /** The size of what each anchor names, in characters. It has none while that is being read. */
+  const sizes = new Map<string, { size?: number }>();
+  const sizeOf = (node: unknown): number => {
+    if (isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
+    if (!isNode(node)) return 0;
+    if (isAlias(node)) {
+      const { size } = sizes.get(node.source) ?? { size: 0 };
+      if (size !== undefined) return size;
+      throw new InputError(key, "has a YAML alias within what it stands for; write that part out.");
+    }
+    const own: { size?: number } = {};
+    if (node.anchor) sizes.set(node.anchor, own);
+    const items: unknown[] = isCollection(node) ? node.items : [];
+    own.size = items.reduce<number>((sum, item) => sum + sizeOf(item), (isScalar(node) && node.source?.length) || 1);
+    if (own.size <= MOST.characters) return own.size;
+    throw new InputError(key, `comes to over ${MOST.characters} characters by its YAML aliases; use constants.`);
+  };
+  sizeOf(root);
 }

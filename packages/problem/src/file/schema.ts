@@ -77,7 +77,7 @@ export function validate<T>(schema: z.ZodMiniType<T>, data: unknown, key?: strin
   if (fault.code === "unrecognized_keys") throw new InputError([...place, fault.keys[0]].join("."), fault.message);
   const value = path.reduce((parent, step) => (parent as Record<string, unknown> | undefined)?.[step], data);
   const hint = typeof value === "string" ? didYouMean(value, wordsOf(fault)) : undefined;
-  const mend = hint ?? `give ${fault.message}.${commaHint(value)}`;
+  const mend = hint ?? `give ${fault.message}.${commaHint(value, fault)}`;
   throw new InputError(place.join(".") || WHOLE_FILE, `is ${describe(value)}; ${mend}`);
 }
 
@@ -94,10 +94,13 @@ function wordsOf(issue: z.core.$ZodIssue): string[] {
   return issue.code === "invalid_value" ? issue.values.map(String) : [];
 }
 
-/** In a list, YAML cuts `[0, max(a, b)]` at both commas. */
-function commaHint(value: unknown): string {
+/** In a list, YAML cuts `[0, max(a, b)]` and `[0, 2,5]` at both commas. */
+function commaHint(value: unknown, { code }: z.core.$ZodIssue): string {
+  if (!Array.isArray(value)) return "";
   const isCut = (item: unknown): boolean => typeof item === "string" && item.split("(").length > item.split(")").length;
-  return Array.isArray(value) && value.some(isCut) ? " In a list, put a formula that holds a comma in quotes." : "";
+  if (value.some(isCut)) return " In a list, put a formula that holds a comma in quotes.";
+  const isDigits = (item: unknown): boolean => typeof item !== "object" && /^[-−\d; ]+$/.test(`${item}`);
+  return code === "too_big" && value.filter(isDigits).length > 1 ? " Write decimals with a point." : "";
 }
 
 function describe(value: unknown): string {

@@ -1,6 +1,7 @@
 import { InputError } from "@sem/core";
 import { type Document, isMap, isSeq, LineCounter, parseDocument, type Scalar, type YAMLError } from "yaml";
-import { requireModest } from "./limits.js";
+import { requireModest, requireModestAliases } from "./limits.js";
+import { tidied } from "./pasted.js";
 
 /** The key of errors that concern the file as a whole. */
 export const WHOLE_FILE: string = "problem";
@@ -9,10 +10,10 @@ const QUOTE = "Put a formula in quotes if it holds a colon or starts with one of
 
 /** Causes and mends for the YAML errors whose own message is written for programmers. */
 const SYNTAX: Partial<Record<YAMLError["code"], string>> = {
-  TAB_AS_INDENT: "a tab indents this line. Indent with spaces",
+  TAB_AS_INDENT: "a tab indents this line, and spaces indent others. Indent with spaces",
   MULTIPLE_DOCS: "a second document starts here. Keep one problem in a file",
   BLOCK_AS_IMPLICIT_KEY: "a key follows a value. Give each key its own line, and align the keys of one level",
-  MULTILINE_IMPLICIT_KEY: 'this is not "key: value". Put a colon and a space after the key',
+  MULTILINE_IMPLICIT_KEY: 'this is not "key: value". Put a colon and a space after a key, and # before a title',
   NON_STRING_KEY: "a key is not a plain name. Check the brackets and the commas",
 };
 
@@ -21,11 +22,7 @@ const SYNTAX: Partial<Record<YAMLError["code"], string>> = {
  * `key` is where the text stands in a problem, if it is only a part of one.
  */
 export function readData(text: string, key?: string): unknown {
-  // Text pasted from a page often holds no-break spaces, which YAML takes for letters.
-  const source = text
-    .replace(/^\uFEFF/, "")
-    .replace(/\r\n?/g, "\n")
-    .replace(/[\u00A0\u202F]/g, " ");
+  const source = tidied(text);
   requireModest(source, key ?? WHOLE_FILE);
   const lines = new LineCounter();
   const document = parseDocument(source, {
@@ -44,11 +41,11 @@ export function readData(text: string, key?: string): unknown {
     throw new InputError(key ?? WHOLE_FILE, `is not valid YAML or JSON at line ${line}: ${cause}.${place}`);
   }
   checkKeys(document.contents, key ? [key] : [], lines);
+  requireModestAliases(document.contents, key ?? WHOLE_FILE);
   return toData(document, key ?? WHOLE_FILE);
 }
 
 function causeOf({ code, message }: YAMLError, line: string): string {
-  if (line.startsWith("```")) return "this is a Markdown fence. Remove it, and the one at the end";
   if (/^\s*\/[/*]/.test(line)) return "this is no comment here. Start a comment with #";
   return SYNTAX[code] ?? `${message}. Check the indentation, brackets and commas. ${QUOTE}`;
 }
@@ -64,10 +61,14 @@ function checkKeys(node: unknown, path: readonly string[], lines: LineCounter): 
   if (isSeq(node)) for (const [k, item] of node.items.entries()) checkKeys(item, [...path, `${k}`], lines);
   if (!isMap(node)) return;
   const seen = new Map<string, number>();
-  for (const pair of node.items) {
+  for (const [k, pair] of node.items.entries()) {
     const { source, range } = (pair.key ?? {}) as Partial<Scalar>;
     const name = source ?? "";
     const { line } = lines.linePos(range?.[0] ?? 0);
+    if (node.flow && k > 0 && /^\d+(?:e[-+]?\d+)?$/i.test(name) && pair.value === null) {
+      const cut = [...path, (node.items[k - 1].key as Partial<Scalar> | null)?.source].join(".");
+      throw new InputError(cut, `ends at the comma before ${name}, on line ${line}; write decimals with a point.`);
+    }
     const first = seen.get(name);
     const here = [...path, name];
     if (first !== undefined) {
@@ -87,9 +88,9 @@ export function refusePrototype(path: readonly string[]): void {
 
 function toData(document: Document, key: string): unknown {
   try {
-    return document.toJS();
+    return document.toJS({ maxAliasCount: -1 });
   } catch (error) {
-    // Only aliases fail here: one without an anchor, a merge of what is no map, or an expansion without measure.
+    // Only aliases fail here: one without an anchor, or a merge of what is no map.
     throw new InputError(
       key,
       `has a bad YAML alias: ${(error as Error).message}. Define &name before *name. ${QUOTE}.`,

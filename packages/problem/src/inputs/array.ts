@@ -24,7 +24,9 @@ export async function placeArray(array: NumberArray, request: Request, plan: Pla
   }
   if (axes.size !== shape.length) {
     const names = [...axes.keys()].join(", ");
-    throw new InputError(`${key}.axes`, `has ${names}, but ${file} has the shape ${show(shape)}; give one for each.`);
+    const commas = shape.length === 2 && shape[1] === 2 && !/\.npy$/i.test(file);
+    const mend = `give one for each${commas ? ", or pick a column, or give decimal: comma if 0,5 is one number" : ""}`;
+    throw new InputError(`${key}.axes`, `has ${names}, but ${file} has the shape ${show(shape)}; ${mend}.`);
   }
   if (Math.max(...shape) > LONGEST_AXIS) {
     throw new InputError(file, `has over ${LONGEST_AXIS} samples along an axis; thin them out.`);

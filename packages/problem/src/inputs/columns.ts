@@ -15,6 +15,9 @@ export interface Columns {
 
 const PARTS: readonly RegExp[] = [/^re(al)?(?![a-z])|[^a-z]re(al)?$/i, /^im(ag(inary)?)?(?![a-z])|[^a-z]im(ag)?$/i];
 
+/** The usual names of a column of values. */
+const VALUE = /^(?:[VUf]|psi|ψ)$/i;
+
 /** Reads the header. `names` are the axes of the problem. */
 export function columnsOf(table: NumberTable, request: Request, names: readonly string[]): Columns {
   const { key, file, axes: given } = request;
@@ -38,7 +41,9 @@ export function columnsOf(table: NumberTable, request: Request, names: readonly 
   const values = asked ?? (rest.length === 1 ? rest : rest.length === 2 && parts.length === 2 ? parts : undefined);
   const list = `${table.columns} column${table.columns > 1 ? "s" : ""}${labels.length > 0 ? ` (${shown(labels)})` : ""}`;
   const used = [...axes.map(([, column]) => column), ...(values ?? [])];
-  if (rest.length === 0 || new Set(used).size < used.length || (guessed && labels[0] === "")) {
+  const isMisplaced = ([, column]: [string, number]): boolean =>
+    labels[column] === "" || VALUE.test(bare(labels[column] ?? ""));
+  if (rest.length === 0 || new Set(used).size < used.length || (guessed && axes.some(isMisplaced))) {
     throw new InputError(
       file,
       `has ${list}, which do not give ${axes.map(([name]) => name).join(", ")} and a value. Name them in a header, or give ` +
@@ -46,9 +51,10 @@ export function columnsOf(table: NumberTable, request: Request, names: readonly 
     );
   }
   if (!values) {
+    const [one, other] = rest.map((column) => table.places[column] + 1);
     throw new InputError(
       file,
-      `has ${list}; say which holds the values, as in column: ${rest[0] + 1}, or column: [${rest[0] + 1}, ${rest[1] + 1}] ` +
+      `has ${list}; say which holds the values, as in column: ${one}, or column: [${one}, ${other}] ` +
         "for a real and an imaginary part. For a matrix of values, give the first and last position under axes.",
     );
   }
@@ -62,22 +68,30 @@ export function valueColumns(table: NumberTable, { key, column }: Request): numb
   return wanted.map((one) => find(table, labelsOf(table, wanted), one, `${key}.column`));
 }
 
-/** The last header that has one of the wanted names, or else the first. A comment must prove to be one. */
-function labelsOf({ headers, comment }: NumberTable, wanted: readonly unknown[]): readonly string[] {
-  const count = (labels: readonly string[]): number =>
-    wanted.filter((name) => typeof name === "string" && matches(labels, name).length > 0).length;
-  const header = headers.findLast(count);
-  const proven =
-    comment && (count(comment) > 1 || count(comment.slice(0, 1)) > 0 || comment.length > 2 * count(comment));
-  return header ?? (proven && count(comment) > 0 ? comment : (headers[0] ?? []));
+/** The header or comment that names one of the axes, if there is one. */
+export function headerOf(table: NumberTable, names: readonly string[]): string | undefined {
+  const labels = labelsOf(table, names);
+  return names.some((name) => matches(labels, name).length > 0) ? shown(labels) : undefined;
 }
 
-function find({ columns }: NumberTable, labels: readonly string[], column: unknown, key: string): number {
-  if (typeof column === "number" && Number.isInteger(column) && column >= 1 && column <= columns) return column - 1;
+/** The last header that has one of the wanted names, or else the first. A remark must prove to be one. */
+function labelsOf({ headers, remarks }: NumberTable, wanted: readonly unknown[]): readonly string[] {
+  const count = (labels: readonly string[]): number =>
+    wanted.filter((name) => typeof name === "string" && matches(labels, name).length > 0).length;
+  const isProven = (labels: readonly string[]): boolean =>
+    count(labels) > 1 ||
+    (count(labels) > 0 && (count(labels.slice(0, 1)) > 0 || labels.length > 2 || VALUE.test(bare(labels[0]))));
+  const proven = remarks.filter(isProven).sort((a, b) => count(a) - count(b));
+  return headers.findLast(count) ?? proven.at(-1) ?? headers[0] ?? [];
+}
+
+function find({ places }: NumberTable, labels: readonly string[], column: unknown, key: string): number {
+  if (typeof column === "number" && places.includes(column - 1)) return places.indexOf(column - 1);
   const found = typeof column === "string" ? matches(labels, column) : [];
   if (found.length === 1) return found[0];
   const byName = labels.length > 0 ? `one of ${shown(labels)}, or ` : "";
-  throw new InputError(key, `does not name one column of the table; give ${byName}a number from 1 to ${columns}.`);
+  const numbers = `a number from ${places[0] + 1} to ${places[places.length - 1] + 1}`;
+  throw new InputError(key, `does not name one column of numbers in the table; give ${byName}${numbers}.`);
 }
 
 /** The columns with this name: as it is written, else without a unit, else in any case. */

@@ -31,6 +31,7 @@ export async function openSamples(request: Request, plan: Plan, shelf: Shelf, wa
   if (/\.json$/i.test(file)) return placeEarlier(file, request, plan, shelf, warnings);
   if (await isNpy(source)) {
     refuseKeys(request, ["state", "column"], "a .npy file");
+    await refuseEvenNodes(request, shelf);
     return placeArray(await readNpy(source, file), request, plan, shelf);
   }
   await refuseForeign(source, file);
@@ -39,6 +40,17 @@ export async function openSamples(request: Request, plan: Plan, shelf: Shelf, wa
   const isBare = nodal || [...(axes?.values() ?? [])].some((positions) => typeof positions === "object");
   if (isBare) return placeArray(tableAsArray(table, request), request, plan, shelf);
   return placeRows(table, request, [...plan.axes.keys()]);
+}
+
+/** The nodes of a result are not at equal steps, and stop short of a Dirichlet end. */
+async function refuseEvenNodes({ key, file, axes }: Request, shelf: Shelf): Promise<void> {
+  const folder = /^(.*[/\\]|)field\.npy$/.exec(file)?.[1];
+  if (folder === undefined || ![...(axes?.values() ?? [])].some(Array.isArray)) return;
+  if (!(await shelf.find(folder + RECORD))) return;
+  throw new InputError(
+    `${key}.axes`,
+    `gives equal steps, but ${file} holds the values at the nodes of a run; remove axes, and give file: ${folder + RECORD}.`,
+  );
 }
 
 async function refuseForeign(source: ByteSource, file: string): Promise<void> {

@@ -1,7 +1,7 @@
 /** Samples from a table. */
 import { InputError } from "@sem/core";
 import type { NumberArray, NumberTable } from "@sem/io";
-import { columnsOf, valueColumns } from "./columns.js";
+import { columnsOf, headerOf, valueColumns } from "./columns.js";
 import type { Request } from "./requests.js";
 import { arrayOf, isMonotonic, pointAt, type SampleAxis, type Samples, samplesOf } from "./samples.js";
 
@@ -13,12 +13,31 @@ export function tableAsArray(table: NumberTable, request: Request): NumberArray 
   const { columns, values } = table;
   const rows = values.length / columns;
   const chosen = valueColumns(table, request);
-  if (!chosen) return arrayOf(values, [rows, columns]);
+  if (!chosen) {
+    refusePositions(table, request);
+    return arrayOf(values, [rows, columns]);
+  }
   const parts = chosen.length;
   const picked = new Float64Array(rows * parts).map(
     (_, k) => values[Math.floor(k / parts) * columns + chosen[k % parts]],
   );
   return arrayOf(picked, [rows], parts === 2);
+}
+
+/** Rows of x, y and a value would pass for a matrix of three columns. */
+function refusePositions(table: NumberTable, { key, file, axes }: Request): void {
+  const { columns, values } = table;
+  if (!axes || columns === 1) return;
+  const rows = values.length / columns;
+  const counts = Array.from({ length: columns === 3 ? 2 : 0 }, (_, column) => {
+    return distinct(new Float64Array(rows).map((_, row) => values[row * columns + column])).length;
+  });
+  const header = headerOf(table, [...axes.keys()]);
+  if (!header && !(Math.min(...counts) > 1 && counts[0] * counts[1] === rows)) return;
+  throw new InputError(
+    `${key}.axes`,
+    `gives positions, but ${file} has its own in columns${header ? ` (${header})` : ""}; remove axes.`,
+  );
 }
 
 /** A table with a row for each point of a tensor grid, in any order. `names` are the axes of the problem. */
