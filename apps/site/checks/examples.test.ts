@@ -6,7 +6,7 @@ import ts from "typescript";
 import { afterAll, expect, test } from "vitest";
 import { ROOT } from "../build/paths.js";
 import { missingLine, missingNumber, samePlot } from "./compare.js";
-import { programsOf, runCommands, runProblemFile, runProgram } from "./examples.js";
+import { programsOf, runCommands, runProblemFile, runProgram, runPython } from "./examples.js";
 import { blocksOf, PAGES } from "./markdown.js";
 
 const project = mkdtempSync(join(tmpdir(), "sem-examples-"));
@@ -32,6 +32,7 @@ test.concurrent.for(pages)(
         printed = await runProgram(folder, programs.get(block));
         expect(missingNumber(code, printed), place()).toBeUndefined();
       } else if (language === "sh") printed = await runCommands(folder, code);
+      else if (language === "python") printed = await runPython(folder, code);
       else if (language === "yaml") printed = await runProblemFile(folder, code, blocks);
       else if (mark === "output") {
         expect(code.trim(), place()).not.toBe("");

@@ -1,6 +1,6 @@
 /** Runs the blocks of a page as a reader would: in order, in an empty folder, on the built packages. */
 import { execFile } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import ts from "typescript";
@@ -8,6 +8,7 @@ import { ROOT } from "../build/paths.js";
 import type { Block } from "./markdown.js";
 
 const SEM: string = join(ROOT, "apps/cli/bin/sem.js");
+const DEBIAN_PYTHON = "/usr/bin/python3";
 const COMMAND = /^(?:sem|npx sem|node apps\/cli\/bin\/sem\.js) /;
 /** Printed between an earlier part of a program and the block that continues it. */
 const SEPARATOR = "\f";
@@ -37,6 +38,11 @@ export async function runProgram(folder: string, program: string): Promise<strin
   const options = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
   writeFileSync(join(folder, "example.mjs"), ts.transpile(program, options));
   return (await execute(folder, process.execPath, "example.mjs")).split(SEPARATOR).at(-1) ?? "";
+}
+
+/** What a Python script prints. Debian's interpreter is the one with its NumPy. */
+export function runPython(folder: string, script: string): Promise<string> {
+  return execute(folder, existsSync(DEBIAN_PYTHON) ? DEBIAN_PYTHON : "python3", "-c", script);
 }
 
 /** Runs the `sem` commands of a block, with its variables. Other commands install or measure, and are left out. */

@@ -64,7 +64,7 @@ potential: x^2 + y^2 + 4*z^2 + 8*exp(-(x - 1)^2 - y^2)
     text: `# Helium in 1D, at the energy -2.23826. The axes are the two positions.
 task: eigenstates
 states: 3
-${axes("x", 12, 10, 10)}
+${axes("x", 16, 10, 12)}
 kinetic: 1/2
 particles:
   count: 2
@@ -122,13 +122,14 @@ observables: { passed: "where(x > 0, 1, 0)" }
   {
     group: "Wave packets",
     name: "Double slit, 2D",
-    text: `# The waves from two slits interfere.
+    text: `# The waves from two slits interfere. A layer along the walls absorbs them.
 task: evolve
 ${axes("xy", 12, 12, 12)}
 constants:
   slits: exp(-(abs(y) - 1.5)^4*6)
+  layer: max(abs(x) - 9, 0)^2 + max(abs(y) - 9, 0)^2
 kinetic: 1/2
-potential: 40*exp(-6*x^2)*(1 - slits)
+potential: 40*exp(-6*x^2)*(1 - slits) - 4*i*layer
 initial: exp(-((x + 5)^2 + y^2/2)/4 + 4*i*x)/(8*pi^2)^0.25
 time: { end: 3, step: 0.025, samples: 60 }
 `,

@@ -111,6 +111,8 @@ describe.runIf(browser)("the page", () => {
     await page.keyboard.type("(0)\n");
     await ended(page);
     expect(await levels(page)).toEqual(close([1, 3, 5], 7));
+    await titled(page, "ψ of state 0");
+    await page.waitForSelector(".levels:enabled");
     // Past Run, Stop and the quantity, to the list of states.
     for (const key of ["Tab", "Tab", "Tab", "Tab", "ArrowDown"]) await page.keyboard.press(key);
     await titled(page, "ψ of state 1");

@@ -106,7 +106,8 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
   const host = mixed ? (options.host ?? backend) : backend;
   const control = { onProgress, signal };
   const stopwatch = new Stopwatch(host, control);
-  const inputs = await stopwatch.time("setup", () => openInputs(unread, options.files));
+  const open = (): ReturnType<typeof openInputs> => openInputs(unread, options.files);
+  const inputs = await (unread.requests.length > 0 ? stopwatch.time("setup", open) : open());
   const whole = unread.requests.length > 0 ? planProblem(problem, inputs.outlines) : unread;
   let start = takesStart(problem.task) ? options.start : undefined;
   const digests = inputs.files.map(({ digest }) => digest);
