@@ -2,6 +2,7 @@ import { add, type Expression, InputError } from "@sem/core";
 import { nearestName } from "@sem/formula";
 import * as z from "zod/mini";
 import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
+import { requireZeroEnds } from "./axes/ends.js";
 import { AXIS_KEYS, planAxes } from "./axes/index.js";
 import { applyOverride } from "./file/overrides.js";
 import { optional, required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
@@ -86,6 +87,7 @@ export function planProblem(problem: Problem, data?: ReadonlyMap<string, Datum>)
   // A task sees the file as if it listed the axes of every particle.
   const file = { ...written, axes: allAxes };
   const axes = planAxes(file, formulas);
+  if (task !== "solve") requireZeroEnds(axes, task, formulas);
   const shape = [...axes.values()].map(({ size }) => size);
   const setting = { formulas, particles, axes, shape, unknowns: shape.reduce((count, size) => count * size) };
   const plan = withViews(TASKS[task].plan(file, setting), file, setting);

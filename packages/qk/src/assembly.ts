@@ -1,5 +1,6 @@
 import { type SparseMatrix, sparseMatrix } from "@sem/core";
-import { elementDerivative, elementStiffness } from "./element.js";
+import { elementDerivative } from "./element.js";
+import type { Medium } from "./medium.js";
 import { type Mesh, unknownAt } from "./mesh.js";
 
 // At most two cells add to an entry, and a + b = b + a in floating point, so the stiffness stays exactly symmetric.
@@ -15,8 +16,15 @@ export function assembleWeights(mesh: Mesh): Float64Array {
   return weights;
 }
 
-export function assembleStiffness(mesh: Mesh): SparseMatrix {
-  return assemble(mesh, elementStiffness(mesh.element), (cell) => 2 / mesh.widths[cell]);
+/** ∫ a ℓ′ᵢ ℓ′ⱼ, and flux·robin·uv at each end. */
+export function assembleStiffness(mesh: Mesh, { cellStiffness, flux }: Medium): SparseMatrix {
+  const { size, robin, widths } = mesh;
+  return sparseMatrix(size, size, (add) => {
+    addCells(mesh, add, cellStiffness(), (cell) => 2 / widths[cell]);
+    [0, size - 1].forEach((node, end) => {
+      if (robin[end] > 0) add(node, node, flux[end] * robin[end]);
+    });
+  });
 }
 
 /**
@@ -24,27 +32,29 @@ export function assembleStiffness(mesh: Mesh): SparseMatrix {
  * skew-adjoint on Dirichlet and periodic axes.
  */
 export function assembleDerivative(mesh: Mesh, weights: Float64Array): SparseMatrix {
-  return assemble(mesh, elementDerivative(mesh.element), (_, i, row) => mesh.element.weights[i] / weights[row]);
+  const local = elementDerivative(mesh.element);
+  const share = (_: number, i: number, row: number): number => mesh.element.weights[i] / weights[row];
+  return sparseMatrix(mesh.size, mesh.size, (add) => addCells(mesh, add, () => local, share));
 }
 
-/** Adds up the element's matrix over the cells, with its row i, which is the unknown `row`, times `scale`. */
-function assemble(
+/** Adds up the matrices of the cells, with row i of each, which is the unknown `row`, times `scale`. */
+function addCells(
   mesh: Mesh,
-  local: Float64Array,
+  add: (row: number, column: number, value: number) => void,
+  matrixOf: (cell: number) => Float64Array,
   scale: (cell: number, i: number, row: number) => number,
-): SparseMatrix {
-  const { cells, degree, size } = mesh;
-  return sparseMatrix(size, size, (add) => {
-    for (let cell = 0; cell < cells; cell++) {
-      for (let i = 0; i <= degree; i++) {
-        const row = unknownAt(mesh, cell * degree + i);
-        if (row < 0) continue;
-        const factor = scale(cell, i, row);
-        for (let j = 0; j <= degree; j++) {
-          const column = unknownAt(mesh, cell * degree + j);
-          if (column >= 0) add(row, column, factor * local[i * (degree + 1) + j]);
-        }
+): void {
+  const { cells, degree } = mesh;
+  for (let cell = 0; cell < cells; cell++) {
+    const local = matrixOf(cell);
+    for (let i = 0; i <= degree; i++) {
+      const row = unknownAt(mesh, cell * degree + i);
+      if (row < 0) continue;
+      const factor = scale(cell, i, row);
+      for (let j = 0; j <= degree; j++) {
+        const column = unknownAt(mesh, cell * degree + j);
+        if (column >= 0) add(row, column, factor * local[i * (degree + 1) + j]);
       }
     }
-  });
+  }
 }

@@ -2,7 +2,8 @@ import type { Axis, Matrix } from "@sem/core";
 import { assembleDerivative, assembleStiffness, assembleWeights } from "./assembly.js";
 import { finestModes } from "./finest-modes.js";
 import { interpolation } from "./interpolation.js";
-import { mesh } from "./mesh.js";
+import { type Medium, medium } from "./medium.js";
+import { type Mesh, mesh } from "./mesh.js";
 import { plan, type QkOptions } from "./options.js";
 
 /**
@@ -11,20 +12,31 @@ import { plan, type QkOptions } from "./options.js";
  */
 export function qk(options: QkOptions): Axis {
   const cells = mesh(plan(options));
-  const { size, range, first } = cells;
+  return axisOn(cells, medium(cells));
+}
+
+function axisOn(cells: Mesh, material: Medium): Axis {
+  const { size, range, first, points } = cells;
   const weights = assembleWeights(cells);
   let stiffness: Matrix | undefined;
   let derivative: Matrix | undefined;
-  return {
+  let closure: Axis | undefined;
+  const closed: Axis["closed"] = () => {
+    closure ??= size === points.length ? axis : axisOn({ ...cells, first: 0, size: points.length }, material);
+    return { axis: closure, first, flux: material.flux };
+  };
+  const axis: Axis = {
     size,
     range,
-    nodes: cells.points.slice(first, first + size),
+    nodes: points.slice(first, first + size),
     weights,
-    stiffness: () => (stiffness ??= assembleStiffness(cells)),
+    stiffness: () => (stiffness ??= assembleStiffness(cells, material)),
     derivative: () => (derivative ??= assembleDerivative(cells, weights)),
-    interpolation: (points) => interpolation(cells, points),
+    interpolation: (positions) => interpolation(cells, positions),
     finestModes: () => finestModes(cells),
+    ...(!cells.periodic && { closed }),
   };
+  return axis;
 }
 
 /** Checks the options as {@link qk} does, and gives the number of unknowns without building the axis. */

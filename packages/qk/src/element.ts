@@ -30,6 +30,28 @@ export function element(degree: number): Element {
   return { nodes, weights, barycentric };
 }
 
+/** The Gauss–Legendre rule of n points on [−1, 1]: the roots of Pₙ, with the weights 2(1 − ξ²)/(nPₙ₋₁ − nξPₙ)². */
+export function gauss(n: number): Pick<Element, "nodes" | "weights"> {
+  const [nodes, weights] = [0, 1].map(() => new Float64Array(n));
+  const slope = (x: number, [previous, last]: [number, number]): number => (n * (previous - x * last)) / (1 - x * x);
+  for (let j = 0; 2 * j < n; j++) {
+    let x = 2 * j === n - 1 ? 0 : Math.cos((Math.PI * (j + 0.75)) / (n + 0.5));
+    for (let step = 0; step < NEWTON_STEPS; step++) x -= legendre(n, x)[1] / slope(x, legendre(n, x));
+    nodes[j] = -x;
+    nodes[n - 1 - j] = x;
+    weights[j] = weights[n - 1 - j] = 2 / ((1 - x * x) * slope(x, legendre(n, x)) ** 2);
+  }
+  return { nodes, weights };
+}
+
+/** ℓⱼ(x) for each node j. */
+export function lagrange({ nodes, barycentric }: Element, x: number): Float64Array {
+  if (nodes.includes(x)) return nodes.map((node) => Number(node === x));
+  const terms = barycentric.map((weight, j) => weight / (x - nodes[j]));
+  const sum = terms.reduce((total, term) => total + term);
+  return terms.map((term) => term / sum);
+}
+
 /** Pₖ₋₁(x) and Pₖ(x). */
 export function legendre(degree: number, x: number): [number, number] {
   let previous = 1;

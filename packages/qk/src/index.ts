@@ -3,4 +3,4 @@
  * @module @sem/qk
  */
 export { qk, qkSize } from "./axis.js";
-export type { Boundary, EndCondition, EqualCells, QkOptions, UnequalCells } from "./options.js";
+export type { Boundary, ElementOptions, EndCondition, EqualCells, QkOptions, UnequalCells } from "./options.js";

@@ -1,31 +1,39 @@
 import { InputError, requireInteger } from "@sem/core";
 
-/** What vanishes at one end of an axis: the value (`dirichlet`) or the derivative (`neumann`). */
-export type EndCondition = "dirichlet" | "neumann";
+/** What vanishes at one end of an axis: u (`dirichlet`), the outward derivative ∂u/∂n (`neumann`), or ∂u/∂n + robin·u. */
+export type EndCondition =
+  | "dirichlet"
+  | "neumann"
+  | {
+      /** The factor of u, which is 0 or more. */
+      readonly robin: number;
+    };
 
 /** One condition for both ends, or the pair `[left, right]`. */
 export type Boundary = EndCondition | "periodic" | readonly [EndCondition, EndCondition];
 
+/** What an axis has besides its cells. */
+export interface ElementOptions {
+  /** The degree k of the polynomials, from 1 to 256. */
+  readonly degree: number;
+  /** The conditions at the ends (`dirichlet`). */
+  readonly boundary?: Boundary;
+  /** The positive a in −(a u′)′: a function of the position, or one number per cell (1). Put its jumps on edges. */
+  readonly coefficient?: ((x: number) => number) | ArrayLike<number>;
+}
+
 /** An axis whose cells have one width. */
-export interface EqualCells {
+export interface EqualCells extends ElementOptions {
   /** The left and the right end. */
   readonly range: readonly [number, number];
   /** The number of cells. */
   readonly cells: number;
-  /** The degree k of the polynomials, from 1 to 256. */
-  readonly degree: number;
-  /** The conditions at the ends (`dirichlet`). */
-  readonly boundary?: Boundary;
 }
 
 /** An axis whose cells have any widths. */
-export interface UnequalCells {
+export interface UnequalCells extends ElementOptions {
   /** The ends of the cells, ascending. */
   readonly edges: ArrayLike<number>;
-  /** The degree k of the polynomials, from 1 to 256. */
-  readonly degree: number;
-  /** The conditions at the ends (`dirichlet`). */
-  readonly boundary?: Boundary;
 }
 
 /** The cells, the degree and the boundary conditions of an axis. */
@@ -39,12 +47,15 @@ export interface Plan {
   /** Absent if the cells are equal. */
   readonly edges?: Float64Array;
   readonly periodic: boolean;
+  /** The factor of u in the condition at each end; 0 unless it is a Robin end. */
+  readonly robin: readonly [number, number];
+  readonly coefficient?: ((x: number) => number) | Float64Array;
   /** The point that is the first unknown. */
   readonly first: number;
   readonly size: number;
 }
 
-const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary"];
+const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary", "coefficient"];
 const HIGHEST_DEGREE = 256;
 /** The most entries of a matrix: 3 GB. */
 const MOST_ENTRIES = 2 ** 28;
@@ -68,11 +79,34 @@ export function plan(options: QkOptions): Plan {
   const mesh = edges === undefined ? equalCells(range, cells, degree) : unequalCells(edges, degree);
   const [left, right] = endConditions(boundary);
   const first = left === "dirichlet" ? 1 : 0;
-  const size = mesh.cells * degree + (right === "neumann" ? 1 : 0) - first;
+  const size = mesh.cells * degree + (right === "dirichlet" || right === "periodic" ? 0 : 1) - first;
   if (size === 0) {
     throw new InputError("degree", "is 1 on one cell, which leaves no unknown between Dirichlet ends; raise either.");
   }
-  return { ...mesh, degree, periodic: left === "periodic", first, size };
+  const robin = [robinFactor(left), robinFactor(right)] as const;
+  const coefficient = checkedCoefficient(options.coefficient, mesh.cells);
+  return { ...mesh, degree, periodic: left === "periodic", robin, coefficient, first, size };
+}
+
+function robinFactor(end: EndCondition | "periodic"): number {
+  if (typeof end === "string") return 0;
+  if (end.robin >= 0 && end.robin <= LONGEST) return end.robin;
+  throw new InputError("boundary", `has the Robin coefficient ${end.robin}; use a finite number that is 0 or more.`);
+}
+
+function checkedCoefficient(coefficient: ElementOptions["coefficient"], cells: number): Plan["coefficient"] {
+  if (coefficient === undefined || typeof coefficient === "function") return coefficient;
+  if (typeof coefficient !== "object" || coefficient?.length !== cells) {
+    const found = typeof coefficient === "object" ? `has ${coefficient?.length} values` : `is ${coefficient}`;
+    throw new InputError("coefficient", `${found}; give one number for each of the ${cells} cells, or a function.`);
+  }
+  return Float64Array.from(coefficient, (value, cell) => requireCoefficient(value, `in cell ${cell}`));
+}
+
+/** A value of the coefficient, if it is positive and finite. */
+export function requireCoefficient(value: number, where: string): number {
+  if (typeof value === "number" && value >= 1 / LONGEST && value <= LONGEST) return value;
+  throw new InputError("coefficient", `is ${value} ${where}; it must be positive and finite inside the axis.`);
 }
 
 type Cells = Pick<Plan, "range" | "cells" | "edges">;
@@ -132,12 +166,17 @@ function requireDistinctNodes(key: string, width: number, position: number, degr
 function endConditions(boundary: Boundary): readonly (EndCondition | "periodic")[] {
   if (boundary === "periodic") return [boundary, boundary];
   const ends: readonly unknown[] = Array.isArray(boundary) ? boundary : [boundary, boundary];
-  if (ends.length === 2 && ends.every((end) => end === "dirichlet" || end === "neumann")) return ends as EndCondition[];
+  if (ends.length === 2 && ends.every(isEnd)) return ends as EndCondition[];
   if (ends.includes("periodic")) {
     throw new InputError("boundary", 'has "periodic" in a pair; it joins both ends, so give it alone.');
   }
   throw new InputError(
     "boundary",
-    `is ${JSON.stringify(boundary)}; use "dirichlet", "neumann", "periodic", or a pair [left, right] of the first two.`,
+    `is ${JSON.stringify(boundary)}; use "dirichlet", "neumann", { robin: a }, a pair [left, right] of those, or "periodic".`,
   );
+}
+
+function isEnd(end: unknown): boolean {
+  if (typeof end !== "object" || end === null) return end === "dirichlet" || end === "neumann";
+  return Object.keys(end).length === 1 && "robin" in end && typeof end.robin === "number";
 }

@@ -1,6 +1,15 @@
 import { type Axis, InputError } from "@sem/core";
-import type { Keys, ValuesOf } from "../file/schema.js";
+import type { Keys, ValuesOf, Written } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
+
+/** The condition at one end of an axis: u = value, ∂u/∂n = value, or ∂u/∂n + a·u = value, with n pointing outward. */
+export interface EndPlan {
+  readonly kind: "dirichlet" | "neumann" | "robin";
+  /** Where the value stands in the file. */
+  readonly key: string;
+  /** The value as it is written: a number, or a formula of the coordinates. It is 0 if none is given. */
+  readonly value: Written;
+}
 
 /** An axis that has been checked but not built. */
 export interface AxisPlan {
@@ -12,7 +21,9 @@ export interface AxisPlan {
   readonly banded?: boolean;
   /** Whether it numbers components, and is no direction of space. */
   readonly discrete?: boolean;
-  /** Builds it. */
+  /** The conditions at the left and the right end. Absent on an axis without ends. */
+  readonly ends?: readonly [EndPlan, EndPlan];
+  /** Builds it, with the value 0 at its ends. */
   build(): Axis;
 }
 

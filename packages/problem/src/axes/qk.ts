@@ -1,11 +1,11 @@
-import { InputError } from "@sem/core";
+import { type Axis, InputError } from "@sem/core";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
-import { optional, REAL, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";
+import { optional, REAL, type ValuesOf, WHOLE, type Written } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
+import { COEFFICIENT, planCoefficient } from "./coefficient.js";
+import { BOUNDARY, planEnds } from "./ends.js";
 import { type AxisPlan, type Basis, under } from "./plan.js";
-
-const END = word(["dirichlet", "neumann", "periodic"]);
 
 const KEYS = {
   range: optional(z.tuple([REAL, REAL], "the two ends, such as [-8, 8]"), "The two ends of the axis."),
@@ -15,9 +15,10 @@ const KEYS = {
     z.array(REAL, "the ends of the cells, such as [-8, -1, 1, 8]"),
     "The ends of unequal cells, ascending, in place of range and cells.",
   ),
-  boundary: optional(
-    z.union([END, z.tuple([END, END])], "dirichlet, neumann, periodic, or a pair [left, right]"),
-    "The condition at both ends, or at each. The default is dirichlet.",
+  boundary: optional(BOUNDARY, "The condition at both ends, or at each. The default is dirichlet."),
+  coefficient: optional(
+    COEFFICIENT,
+    "The positive a in −κ ∂(a ∂u) on this axis: a formula of its coordinate, or one number per cell. The default is 1.",
   ),
 } as const;
 
@@ -37,9 +38,12 @@ function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): 
   }
   const degree = formulas.whole(`${path}.degree`, axis.degree);
   const cells = axis.cells === undefined ? undefined : formulas.whole(`${path}.cells`, axis.cells);
+  const { boundary, ends } = planEnds(`${path}.boundary`, axis.boundary, formulas);
   // qkSize refuses the mixtures of range, cells and edges that its type rules out.
-  const options = { range, edges, degree, cells, boundary: axis.boundary } as QkOptions;
+  const options = { range, edges, degree, cells, boundary } as QkOptions;
   const size = under(path, () => qkSize(options));
-  const ends = (edges ?? range) as number[];
-  return { size, banded: true, range: [ends[0], ends[ends.length - 1]], build: () => under(path, () => qk(options)) };
+  const withCoefficient = planCoefficient(path, axis.coefficient, options, formulas);
+  const span = (edges ?? range) as number[];
+  const build = (): Axis => under(path, () => qk(withCoefficient()));
+  return { size, banded: true, range: [span[0], span[span.length - 1]], ends, build };
 }
