@@ -1,4 +1,4 @@
-import { BackendError, type Layout, type LineSolveScalars, type Owned } from "@sem/core";
+import { BackendError, type HalfFormat, type Layout, type LineSolveScalars, type Owned } from "@sem/core";
 import { Backend, type Driver, newValues, sizeOf } from "@sem/core/driver";
 
 /** A backend that shows its users' mistakes. */
@@ -45,8 +45,10 @@ export function debugBackend(backend: Backend): DebugBackend {
   const driver: Driver<Handle> = {
     name: inner.name,
     precisions: inner.precisions,
+    halfFormats: inner.halfFormats,
     memory: inner.memory,
-    allocate: (layout) => born({ buffer: poisoned(inner, layout) }, `buffer of ${layout.shape.join("×")}`),
+    allocate: (layout, storage) =>
+      born({ buffer: poisoned(inner, layout, storage) }, `buffer of ${layout.shape.join("×")}`),
     release(handle) {
       inner.release(open(handle));
       live.delete(handle);
@@ -95,8 +97,8 @@ interface Handle {
   readonly buffer: unknown;
 }
 
-function poisoned(driver: Driver, layout: Layout): unknown {
-  const buffer = driver.allocate(layout);
+function poisoned(driver: Driver, layout: Layout, storage?: HalfFormat): unknown {
+  const buffer = driver.allocate(layout, storage);
   const size = sizeOf(layout.shape);
   const poison = newValues(layout.precision, Math.min(size, BLOCK)).fill(Number.NaN);
   for (let offset = 0; offset < size; offset += BLOCK) driver.write(buffer, offset, poison.subarray(0, size - offset));

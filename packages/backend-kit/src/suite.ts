@@ -1,4 +1,5 @@
 import { type Backend, scoped } from "@sem/core";
+import { HALF_CASES } from "./cases/halves.js";
 import { LINE_SOLVE_CASES } from "./cases/line-solves.js";
 import { MEMORY_CASES } from "./cases/memory.js";
 import { PRIMITIVE_CASES } from "./cases/primitives.js";
@@ -14,6 +15,7 @@ const CASES: readonly (readonly [string, Case])[] = [
   PROGRAM_CASES,
   TRANSFORM_CASES,
   LINE_SOLVE_CASES,
+  HALF_CASES,
 ].flatMap((group) => Object.entries(group));
 
 /** How a backend did in one check. */

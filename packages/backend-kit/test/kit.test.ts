@@ -35,6 +35,11 @@ test.each([
     "writes and reads blocks",
   ],
   [
+    "confuses the 16-bit formats",
+    (driver) => ({ allocate: (layout, storage) => driver.allocate(layout, storage && "f16") }),
+    "rounds to known 16-bit patterns",
+  ],
+  [
     "drops the way back",
     (driver) => ({ prepareTransform: (spec) => driver.prepareTransform({ ...spec, backward: [] }) }),
     "transforms with a real multiplier",

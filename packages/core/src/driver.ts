@@ -19,5 +19,6 @@ export { hostMemory, hostThreads } from "./backend/host.js";
 export { type MirrorSplit, mirrorSplit } from "./backend/mirror.js";
 export { PRIMITIVES, type Primitive } from "./expression/primitives.js";
 export type { Instruction, Program, Reduction } from "./expression/program.js";
+export { formatSize, HALF_FORMATS, isHalf, packHalves, unpackHalves } from "./half.js";
 export { sizeOf } from "./layout.js";
 export { newValues } from "./precision.js";

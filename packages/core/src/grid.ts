@@ -1,6 +1,6 @@
 import type { Axis } from "./axis.js";
 import type { Backend } from "./backend/backend.js";
-import { checkedPlanes, type Field } from "./backend/field.js";
+import { checkedPlanes, type Field, type FieldOptions } from "./backend/field.js";
 import { type Bindings, Kernel, type KernelSpec } from "./backend/kernel.js";
 import { contract } from "./contraction.js";
 import { InputError } from "./errors.js";
@@ -56,7 +56,7 @@ export class Grid implements Layout {
   }
 
   /** A new field, real unless `complex` is set. Its values are unspecified until they are assigned or written. */
-  field(options?: { readonly complex?: boolean }): Field {
+  field(options?: FieldOptions): Field {
     return this.backend.field(this, options);
   }
 

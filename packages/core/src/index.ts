@@ -5,7 +5,7 @@
 export type { Axis } from "./axis.js";
 export type { Backend } from "./backend/backend.js";
 export type { CondensedMatrix } from "./backend/condensed.js";
-export type { Field } from "./backend/field.js";
+export type { Field, FieldOptions } from "./backend/field.js";
 export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
 export type { LineSolve, LineSolveOptions, LineSolveScalars } from "./backend/line-solve.js";
 export type { Product, ProductOptions } from "./backend/product.js";
@@ -38,7 +38,9 @@ export {
   type Variable,
   variable,
 } from "./expression/tree.js";
+export { measureAt, type PolarPlane, polarPlane } from "./geometry.js";
 export { type Grid, type GridKernelSpec, type GridOptions, grid } from "./grid.js";
+export type { Format, HalfFormat } from "./half.js";
 export type { Layout } from "./layout.js";
 export {
   type DenseMatrix,
@@ -50,6 +52,7 @@ export {
   sparseMatrix,
 } from "./matrix.js";
 export type { Operator } from "./operator.js";
+export { type PlaneSamples, planeSamples } from "./plane-samples.js";
 export { PRECISIONS, type Precision, type Values } from "./precision.js";
 export { isExpression, type NodalValues } from "./sampling.js";
 export { type Owned, Resource, type Scope, scoped } from "./scope.js";

@@ -39,10 +39,13 @@ static napi_value create_engine(napi_env env, napi_callback_info info) {
 
 static napi_value create_buffer(napi_env env, napi_callback_info info) {
   napi_value args[2];
-  bool is_f64;
-  size_t length;
-  if (!get_arguments(env, info, 2, args) || !get_flag(env, args[0], &is_f64) || !get_count(env, args[1], COUNT_LIMIT, &length)) return NULL;
-  Buffer *buffer = buffer_create((Extent){is_f64 ? sizeof(double) : sizeof(float), length ? length : 1});
+  size_t entry_bytes, length;
+  if (!get_arguments(env, info, 2, args) || !get_count(env, args[0], sizeof(double), &entry_bytes) ||
+      !get_count(env, args[1], COUNT_LIMIT, &length)) {
+    return NULL;
+  }
+  if (!is_entry_size(entry_bytes)) return fail(env, "an entry has 2, 4 or 8 bytes");
+  Buffer *buffer = buffer_create((Extent){entry_bytes, length ? length : 1});
   return buffer ? handle_create(env, HANDLE_BUFFER, buffer, release_buffer) : fail_for_memory(env);
 }
 

@@ -90,7 +90,8 @@ bool get_flag(napi_env env, napi_value value, bool *flag) {
 }
 
 bool get_numbers(napi_env env, napi_value value, size_t entry_bytes, const void **data, size_t *length) {
-  napi_typedarray_type type, wanted = entry_bytes == sizeof(double) ? napi_float64_array : napi_float32_array;
+  napi_typedarray_type type, wanted = napi_uint16_array;
+  if (entry_bytes != sizeof(uint16_t)) wanted = entry_bytes == sizeof(double) ? napi_float64_array : napi_float32_array;
   void *contents;
   if (napi_get_typedarray_info(env, value, &type, length, &contents, NULL, NULL) != napi_ok || type != wanted) {
     return fail(env, "expected a typed array of the right precision");

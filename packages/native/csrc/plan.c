@@ -40,7 +40,8 @@ static void read_arrays(Reader *reader, const double *values, size_t value_count
   plan->values = plan_memory(reader, round_up(value_count, PADDING), entry_bytes);
   if (reader->failed) return;
   for (size_t k = 0; k < plan->array_count; k++) {
-    plan->extents[k].entry_bytes = read_flag(reader) ? sizeof(double) : sizeof(float);
+    plan->extents[k].entry_bytes = read_length(reader);
+    require(reader, is_entry_size(plan->extents[k].entry_bytes));
     plan->extents[k].length = read_length(reader);
   }
   plan->extents[plan->array_count] = (Extent){entry_bytes, value_count};

@@ -14,6 +14,9 @@
 static inline size_t round_up(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }
 static inline size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
 
+// An array holds f64, f32, or numbers of 16 bits, whose format is up to the instruction that takes them.
+static inline bool is_entry_size(size_t bytes) { return bytes == 8 || bytes == 4 || bytes == 2; }
+
 // The enums of this file are mirrored in src/codes.ts.
 typedef enum {
   OP_ADD, OP_SUB, OP_MUL, OP_DIV, OP_NEG, OP_ABS, OP_SQRT, OP_FLOOR, OP_MIN, OP_MAX, OP_LESS, OP_FINITE, OP_SELECT,
@@ -25,6 +28,7 @@ typedef enum {
   OP_COPY,
   OP_WIDEN,       // from an f32 stream
   OP_NARROW,      // to an f32 stream
+  OP_WIDEN_F16, OP_NARROW_F16, OP_WIDEN_BF16, OP_NARROW_BF16, // the same, for streams of 16 bits
   OP_SUM_PRODUCT, // reduction `to` += a·b·c
   OP_LARGEST,     // reduction `to` = max(itself, a)
   OP_COUNT

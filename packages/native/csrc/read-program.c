@@ -48,13 +48,16 @@ static void read_instruction(Reader *reader, Program *program, Instruction *inst
   size_t entry_bytes = reader->plan->kernels->entry_bytes;
   Opcode op = (Opcode)read_index(reader, OP_COUNT);
   instruction->op = op;
+  bool widens = op == OP_WIDEN || op == OP_WIDEN_F16 || op == OP_WIDEN_BF16;
+  bool narrows = op == OP_NARROW || op == OP_NARROW_F16 || op == OP_NARROW_BF16;
+  size_t short_bytes = op == OP_WIDEN || op == OP_NARROW ? sizeof(float) : sizeof(uint16_t);
   if (op == OP_SUM_PRODUCT || op == OP_LARGEST) {
     instruction->to = (uint32_t)read_index(reader, program->reduction_count);
     if (!reader->failed) program->is_largest[instruction->to] = op == OP_LARGEST;
-  } else instruction->to = read_use(reader, program, op == OP_NARROW ? sizeof(float) : entry_bytes, true);
-  instruction->a = read_use(reader, program, op == OP_WIDEN ? sizeof(float) : entry_bytes, false);
+  } else instruction->to = read_use(reader, program, narrows ? short_bytes : entry_bytes, true);
+  instruction->a = read_use(reader, program, widens ? short_bytes : entry_bytes, false);
   // A widening has no other arguments, but a constant would be read as if it were a stream.
-  if (op == OP_WIDEN && !reader->failed) require(reader, program->operands[instruction->a].kind == OPERAND_STREAM);
+  if (widens && !reader->failed) require(reader, program->operands[instruction->a].kind == OPERAND_STREAM);
   instruction->b = read_use(reader, program, entry_bytes, false);
   instruction->c = read_use(reader, program, entry_bytes, op == OP_SINCOS);
 }

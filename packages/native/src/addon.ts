@@ -30,7 +30,7 @@ export interface Addon {
   /** Those that this processor can run, the fastest first. */
   readonly instructionSets: readonly Geometry[];
   createEngine(threads: number): Engine;
-  createBuffer(isF64: boolean, length: number): Buffer;
+  createBuffer(entryBytes: number, length: number): Buffer;
   createPlan(instructionSet: number, isF64: boolean, words: Float64Array, values: Float64Array): Handle<"plan">;
   close(handle: Engine | Buffer | Handle<"plan">): void;
   run<Reduces extends boolean>(
@@ -41,7 +41,7 @@ export interface Addon {
     brief: boolean,
     reduces: Reduces,
   ): Reduces extends true ? Answer : undefined;
-  write(engine: Engine, buffer: Buffer, offset: number, values: Values): void;
+  write(engine: Engine, buffer: Buffer, offset: number, values: Values | Uint16Array): void;
   read(engine: Engine, buffer: Buffer, offset: number, count: number, brief: boolean): Answer;
   idle(engine: Engine): Answer;
 }

@@ -1,3 +1,4 @@
+import type { Format } from "@sem/core";
 import { OPERAND, OPERATION, type Operation, PADDING } from "./codes.js";
 import type { Plan } from "./plan.js";
 import { type Action, type Goals, schedule, UNUSED } from "./schedule.js";
@@ -5,12 +6,17 @@ import { type Action, type Goals, schedule, UNUSED } from "./schedule.js";
 /** An operand as csrc/read-program.c reads it. */
 export type Operand = readonly number[];
 
+type ShortFormat = Exclude<Format, "f64">;
+
+const WIDEN: Readonly<Record<ShortFormat, Operation>> = { f32: "widen", f16: "widenF16", bf16: "widenBf16" };
+const NARROW: Readonly<Record<ShortFormat, Operation>> = { f32: "narrow", f16: "narrowF16", bf16: "narrowBf16" };
+
 /** Where a program finds its inputs and leaves its outputs. */
 export interface Linkage {
   /** The operand of a value that is neither computed nor a load nor a scalar. Called once at most for each value. */
   table(value: number): Operand | undefined;
-  /** The operand of a buffer, and whether that is in f32 while the program is in f64. */
-  buffer(index: number): { readonly operand: Operand; readonly narrow: boolean };
+  /** The operand of a buffer, and its format if that is shorter than the precision of the program. */
+  buffer(index: number): { readonly operand: Operand; readonly narrow?: ShortFormat };
 }
 
 /** A program as csrc/read-program.c reads it. */
@@ -70,7 +76,7 @@ export function assemble(plan: Plan, goals: Goals, linkage: Linkage): Assembly {
     const { narrow } = linkage.buffer(buffer);
     const source = bufferOperand(buffer);
     if (narrow || (stores.some((store) => store.value === value) && stores.some((store) => store.buffer === buffer))) {
-      actions.push({ operation: narrow ? "widen" : "copy", args: [], results: [value], source });
+      actions.push({ operation: narrow ? WIDEN[narrow] : "copy", args: [], results: [value], source });
     } else places.set(value, source);
   }
   for (const action of computing) actions.push(action);
@@ -112,7 +118,8 @@ export function assemble(plan: Plan, goals: Goals, linkage: Linkage): Assembly {
     if (results.includes(UNUSED)) release(UNUSED, time);
   });
   for (const { buffer, value } of waiting) {
-    emit(linkage.buffer(buffer).narrow ? "narrow" : "copy", bufferOperand(buffer), [placeOf(value)]);
+    const { narrow } = linkage.buffer(buffer);
+    emit(narrow ? NARROW[narrow] : "copy", bufferOperand(buffer), [placeOf(value)]);
   }
 
   const registers = operands.filter(([kind]) => kind === OPERAND.register || kind === OPERAND.spread).length;

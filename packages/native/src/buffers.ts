@@ -1,11 +1,11 @@
-import { type Layout, MemoryError, PRECISIONS, type Precision } from "@sem/core";
-import { sizeOf } from "@sem/core/driver";
+import { type Format, MemoryError } from "@sem/core";
+import { formatSize } from "@sem/core/driver";
 import type { Addon, Handle } from "./addon.js";
 
 /** One real array in the addon's memory. */
 export interface NativeBuffer {
   readonly handle: Handle<"buffer">;
-  readonly precision: Precision;
+  readonly format: Format;
   readonly length: number;
   readonly bytes: number;
 }
@@ -27,15 +27,14 @@ export class BufferPool {
     this.#addon = addon;
   }
 
-  allocate({ shape, precision }: Layout): NativeBuffer {
-    const length = sizeOf(shape);
-    const found = this.#kept.findLastIndex((buffer) => buffer.length === length && buffer.precision === precision);
+  allocate(format: Format, length: number): NativeBuffer {
+    const found = this.#kept.findLastIndex((buffer) => buffer.length === length && buffer.format === format);
     if (found >= 0) return this.#kept.splice(found, 1)[0];
-    const bytes = length * PRECISIONS[precision].bytes;
+    const bytes = length * formatSize(format);
     // Freeing as much as is taken means that keeping buffers never raises the peak.
     if (bytes >= SMALLEST_KEPT) this.#free(bytes);
     try {
-      return { handle: this.#addon.createBuffer(precision === "f64", length), precision, length, bytes };
+      return { handle: this.#addon.createBuffer(formatSize(format), length), format, length, bytes };
     } catch (error) {
       throw new MemoryError(`The system refused ${bytes} bytes of memory. Use fewer points on the axes.`, {
         cause: error,

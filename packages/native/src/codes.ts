@@ -7,7 +7,8 @@ function numbered<const Name extends string>(...names: Name[]): Readonly<Record<
 // biome-ignore format: a table
 const OPERATIONS = [
   "add", "sub", "mul", "div", "neg", "abs", "sqrt", "floor", "min", "max", "less", "finite", "select",
-  "exp", "log", "atan2", "sinCos", "mulAdd", "mulSub", "subMul", "copy", "widen", "narrow", "sumProduct", "largest",
+  "exp", "log", "atan2", "sinCos", "mulAdd", "mulSub", "subMul", "copy", "widen", "narrow",
+  "widenF16", "narrowF16", "widenBf16", "narrowBf16", "sumProduct", "largest",
 ] as const;
 
 export type Operation = (typeof OPERATIONS)[number];

@@ -31,8 +31,8 @@ const LINKING: Readonly<Record<string, readonly string[]>> = {
 };
 
 const X86_FLAGS: Readonly<Record<InstructionSet, readonly string[]>> = {
-  avx512: ["-mavx512f", "-mavx512dq", "-mfma"],
-  avx2: ["-mavx2", "-mfma"],
+  avx512: ["-mavx512f", "-mavx512dq", "-mfma", "-mf16c"],
+  avx2: ["-mavx2", "-mfma", "-mf16c"],
   portable: [],
 };
 

@@ -1,7 +1,8 @@
-import { BackendError, type Layout, type Precision, type Values } from "@sem/core";
+import { BackendError, type HalfFormat, type Layout, type Precision, type Values } from "@sem/core";
 import {
   type Driver,
   hostMemory,
+  isHalf,
   type LineSolveSpec,
   type PreparedLineSolve,
   type PreparedProduct,
@@ -9,7 +10,10 @@ import {
   type PreparedTransform,
   type ProductSpec,
   type Program,
+  packHalves,
+  sizeOf,
   type TransformSpec,
+  unpackHalves,
 } from "@sem/core/driver";
 import type { Addon, Answer, Handle } from "./addon.js";
 import { BufferPool, type NativeBuffer } from "./buffers.js";
@@ -29,6 +33,7 @@ const NO_SCALARS = new Float64Array(0);
 export class NativeDriver implements Driver<NativeBuffer> {
   readonly name: string = "native";
   readonly precisions: readonly Precision[] = ["f64", "f32"];
+  readonly halfFormats: readonly HalfFormat[] = ["f16", "bf16"];
   readonly memory: number = hostMemory();
   readonly #addon: Addon;
   readonly #instructionSet: number;
@@ -48,21 +53,22 @@ export class NativeDriver implements Driver<NativeBuffer> {
     this.#buffers = new BufferPool(addon);
   }
 
-  allocate(layout: Layout): NativeBuffer {
-    return this.#buffers.allocate(layout);
+  allocate({ shape, precision }: Layout, storage?: HalfFormat): NativeBuffer {
+    return this.#buffers.allocate(storage ?? precision, sizeOf(shape));
   }
 
   release(buffer: NativeBuffer): void {
     this.#buffers.release(buffer);
   }
 
-  write({ handle }: NativeBuffer, offset: number, values: Values): void {
-    this.#addon.write(this.#engine, handle, offset, values);
+  write({ handle, format }: NativeBuffer, offset: number, values: Values): void {
+    this.#addon.write(this.#engine, handle, offset, isHalf(format) ? packHalves(format, values) : values);
   }
 
-  async read({ handle, precision }: NativeBuffer, offset: number, count: number): Promise<Values> {
+  async read({ handle, format }: NativeBuffer, offset: number, count: number): Promise<Values> {
     const bytes = await this.#receive(this.#addon.read(this.#engine, handle, offset, count, this.#isBrief(4 * count)));
-    return precision === "f64" ? new Float64Array(bytes) : new Float32Array(bytes);
+    if (isHalf(format)) return unpackHalves(format, new Uint16Array(bytes));
+    return format === "f64" ? new Float64Array(bytes) : new Float32Array(bytes);
   }
 
   async idle(): Promise<void> {

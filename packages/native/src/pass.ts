@@ -161,7 +161,7 @@ export class Pass {
   #program(goals: Goals, regions: readonly number[]): void {
     const { words } = assemble(this.#plan, goals, {
       table: () => undefined,
-      buffer: (index) => ({ operand: stream(regions[index]), narrow: false }),
+      buffer: (index) => ({ operand: stream(regions[index]) }),
     });
     this.#stages.push([STAGE.program, this.#rows()].concat(words));
   }

@@ -1,4 +1,5 @@
-import { PRECISIONS, type Precision } from "@sem/core";
+import { type Format, PRECISIONS, type Precision } from "@sem/core";
+import { formatSize } from "@sem/core/driver";
 import type { Geometry } from "./addon.js";
 import { roundUp } from "./codes.js";
 
@@ -7,9 +8,9 @@ export interface Machine extends Geometry {
   readonly threads: number;
 }
 
-/** The precision and the least length of an array that a run is given. */
+/** The format and the least length of an array that a run is given. */
 export interface Extent {
-  readonly precision: Precision;
+  readonly precision: Format;
   readonly length: number;
 }
 
@@ -68,7 +69,7 @@ export class Plan {
   }
 
   describe(): { words: Float64Array; values: Float64Array } {
-    const arrays = this.#arrays.flatMap(({ precision, length }) => [Number(precision === "f64"), length]);
+    const arrays = this.#arrays.flatMap(({ precision, length }) => [formatSize(precision), length]);
     const head = [this.#arrays.length, ...arrays, this.scalars, this.#steps.length];
     const values = new Float64Array(this.#valueCount);
     for (const { write, offset } of this.#pieces) write(values, offset);

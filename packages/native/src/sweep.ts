@@ -41,7 +41,7 @@ export function planProgram(machine: Machine, program: Program): Plan {
     tableEntries += entries;
     const offset = plan.addValues([], roundUp(size, PADDING));
     const goals = { instructions, stores: [{ buffer: 0, value }], reductions: [] };
-    addSweep(goals, spans[value], size, () => ({ operand: stream(plan.ownArray, offset), narrow: false }));
+    addSweep(goals, spans[value], size, () => ({ operand: stream(plan.ownArray, offset) }));
     return offset;
   };
 
@@ -73,10 +73,10 @@ export function planProgram(machine: Machine, program: Program): Plan {
     plan.addStep("sweep", cycles * size, [size, chunk].concat(words));
   };
 
-  addSweep(program, { first: 0, last: shape.length - 1 }, length, (index) => ({
-    operand: stream(index),
-    narrow: program.buffers[index] !== precision,
-  }));
+  addSweep(program, { first: 0, last: shape.length - 1 }, length, (index) => {
+    const format = program.buffers[index];
+    return { operand: stream(index), narrow: format === precision || format === "f64" ? undefined : format };
+  });
   return plan;
 }
 

@@ -31,6 +31,9 @@ function recordedRuns(instructionSet) {
       const phase = call("exp", call("complex", call("exp", mul(first, variable("s"))), add(last, single)));
       const assign = [field, single].map((target) => [target, target === field ? mul(field, phase) : last]);
       backend.kernel(layout, { assign, sums: { first }, maxima: { single } }).run({ s: 1 });
+      const [f16, bf16] = ["f16", "bf16"].map((storage) => backend.field(layout, { storage }));
+      // biome-ignore format: a table
+      backend.kernel(layout, { assign: [[f16, add(bf16, single)], [bf16, mul(f16, last)]] }).run();
       const matrices = (kind) => shape.map((n) => randomMatrix(random, kind, n, n, { complex: kind === "folds" }));
       const multiplier = { spectrum: shape.map((n) => numbers(random, n)), factor: (x) => div(1, x) };
       backend.transform(layout, { forward: matrices("folds"), multiplier, backward: matrices("unfolds") }).apply(field);
@@ -56,7 +59,7 @@ test.each(addon.instructionSets.map(({ name }, index) => ({ name, index })))(
     const bystanders = [];
     const outcomes = { refused: 0, ran: 0 };
     for (const { plan, buffers, scalars } of recordedRuns(index)) {
-      bystanders.push(addon.createBuffer(true, 64));
+      bystanders.push(addon.createBuffer(8, 64));
       addon.write(engine, bystanders.at(-1), 0, ones);
       for (let trial = 0; trial < 150; trial++) {
         const words = plan[2].slice(0, trial % 50 ? undefined : below(plan[2].length));
@@ -84,12 +87,12 @@ test.each(addon.instructionSets.map(({ name }, index) => ({ name, index })))(
 
 test("every function refuses arguments of the wrong kind or range", () => {
   const [{ plan, buffers, scalars }] = recordedRuns(0);
-  const buffer = addon.createBuffer(true, 10);
-  const closed = addon.createBuffer(true, 10);
+  const buffer = addon.createBuffer(8, 10);
+  const closed = addon.createBuffer(8, 10);
   addon.close(closed);
   const calls = {
     createEngine: [1],
-    createBuffer: [true, 1],
+    createBuffer: [8, 1],
     createPlan: plan,
     run: [engine, addon.createPlan(...plan), buffers, scalars, true, true],
     write: [engine, buffer, 8, new Float64Array(2)],
@@ -107,6 +110,11 @@ test("every function refuses arguments of the wrong kind or range", () => {
   }
   expect(() => addon.write(engine, buffer, 9, new Float64Array(2))).toThrow(/do not fit/);
   expect(() => addon.read(engine, buffer, 9, 2, true)).toThrow(/range/);
+  for (const bytes of [0, 1, 3, 6, 16]) expect(() => addon.createBuffer(bytes, 10)).toThrow();
+  const half = addon.createBuffer(2, 10);
+  expect(() => addon.write(engine, half, 0, new Float32Array(10))).toThrow(/right precision/);
+  expect(() => addon.write(engine, half, 1, new Uint16Array(10))).toThrow(/do not fit/);
+  expect(addon.read(engine, half, 0, 10, true).byteLength).toBe(20);
   expect(() => addon.read(engine, engine, 0, 0, true)).toThrow(/another kind/);
   expect(() => addon.run(...calls.run.with(2, [buffer, buffer, buffer]))).toThrow(/does not fit/);
 });

@@ -1,6 +1,8 @@
-import { type Layout, PRECISIONS, type Precision, type Values } from "@sem/core";
+import type { Format, HalfFormat, Layout, Precision, Values } from "@sem/core";
 import {
   type Driver,
+  formatSize,
+  isHalf,
   type LineSolveSpec,
   type PreparedLineSolve,
   type PreparedProduct,
@@ -8,8 +10,10 @@ import {
   type PreparedTransform,
   type ProductSpec,
   type Program,
+  packHalves,
   sizeOf,
   type TransformSpec,
+  unpackHalves,
 } from "@sem/core/driver";
 import type { Engine, Plan } from "./plan.js";
 import { planProgram, totalsOf } from "./pointwise.js";
@@ -21,7 +25,7 @@ import { Queue } from "./runtime/queue.js";
 
 /** One real array in WebAssembly memory. */
 interface Plane extends Span {
-  readonly precision: Precision;
+  readonly format: Format;
 }
 
 /** A plan whose modules are compiled and whose tables are in memory. */
@@ -41,6 +45,7 @@ const FRAME_BYTES = 2 ** 19;
 export class WasmDriver implements Driver<Plane> {
   readonly name: string = "wasm";
   readonly precisions: readonly Precision[] = ["f64", "f32"];
+  readonly halfFormats: readonly HalfFormat[] = ["f16", "bf16"];
   readonly memory: number;
   readonly #engine: Engine;
   readonly #heap: Heap;
@@ -58,8 +63,9 @@ export class WasmDriver implements Driver<Plane> {
     this.memory = heap.limit - heap.limit / 32;
   }
 
-  allocate({ shape, precision }: Layout): Plane {
-    return { ...this.#heap.allocate(sizeOf(shape) * PRECISIONS[precision].bytes), precision };
+  allocate({ shape, precision }: Layout, storage?: HalfFormat): Plane {
+    const format = storage ?? precision;
+    return { ...this.#heap.allocate(sizeOf(shape) * formatSize(format)), format };
   }
 
   release(buffer: Plane): void {
@@ -67,12 +73,17 @@ export class WasmDriver implements Driver<Plane> {
   }
 
   write(buffer: Plane, offset: number, values: Values): void {
-    const kept = this.#queue.idle ? values : values.slice();
+    const { format } = buffer;
+    const kept = isHalf(format) ? packHalves(format, values) : this.#queue.idle ? values : values.slice();
     this.#queue.add({ act: () => this.#entries(buffer, offset, kept.length).set(kept) });
   }
 
   read(buffer: Plane, offset: number, count: number): Promise<Values> {
-    return this.#queue.ask(() => this.#entries(buffer, offset, count).slice());
+    const { format } = buffer;
+    return this.#queue.ask(() => {
+      const entries = this.#entries(buffer, offset, count);
+      return isHalf(format) ? unpackHalves(format, entries as Uint16Array) : (entries as Values).slice();
+    });
   }
 
   idle(): Promise<void> {
@@ -114,8 +125,8 @@ export class WasmDriver implements Driver<Plane> {
     this.#queue.close();
   }
 
-  #entries({ precision, address }: Plane, offset: number, count: number): Values {
-    return this.#heap.view(precision, address + offset * PRECISIONS[precision].bytes, count);
+  #entries({ format, address }: Plane, offset: number, count: number): Values | Uint16Array {
+    return this.#heap.view(format, address + offset * formatSize(format), count);
   }
 
   #load(plan: Plan): Loaded {

@@ -1,9 +1,9 @@
-import { PRECISIONS } from "@sem/core";
-import { type Program, sizeOf } from "@sem/core/driver";
+import { formatSize, isHalf, type Program, sizeOf } from "@sem/core/driver";
 import { advance, doWhile, i32, indexed, set, when, whileDo } from "./code/control.js";
 import type { Code, Local, Routine } from "./code/encoder.js";
 import { DOUBLES, f64x2, i64x2, loadWidened, storeNarrowed, v128 } from "./code/simd.js";
 import { Arithmetic, cyclesOf, type Source } from "./kernels/arithmetic.js";
+import { loadHalves, storeHalves } from "./kernels/half.js";
 import { type Engine, Plan } from "./plan.js";
 import { cutIntoRows, type Rows, VARIES } from "./rows.js";
 
@@ -57,7 +57,19 @@ function writeTask(plan: Plan, program: Program, rows: Rows, { routine, task, fr
   const [blockTotals, totals] = [0, 1].map(() => routine.locals("v128", reductions.length));
   const offsets = instructions.map((source) => (source.op === "vector" ? plan.addTable(rows.tableOf(source)) : 0));
 
-  const entry = (buffer: number): Code => indexed(addresses[buffer], node, PRECISIONS[buffers[buffer]].bytes);
+  const entry = (buffer: number): Code => indexed(addresses[buffer], node, formatSize(buffers[buffer]));
+  const load = (buffer: number, count: number): Code => {
+    const format = buffers[buffer];
+    return isHalf(format)
+      ? loadHalves(routine, format, count, entry(buffer))
+      : loadWidened(format, count, entry(buffer));
+  };
+  const store = (buffer: number, count: number, value: Local): Code => {
+    const format = buffers[buffer];
+    return isHalf(format)
+      ? storeHalves(routine, format, count, entry(buffer), value)
+      : storeNarrowed(format, count, entry(buffer), value);
+  };
   const kept = (slot: number): Code =>
     indexed(i32.add(frame, plan.scratchOffset + 8 * segment * slot), i32.sub(column, first), 8);
   const compute = (kind: number, count: number, wanted = (_: number): boolean => true): Code =>
@@ -65,7 +77,7 @@ function writeTask(plan: Plan, program: Program, rows: Rows, { routine, task, fr
       (index) => varies[index] === kind && wanted(index),
       (source: Source, index) => {
         if (source.op === "scalar") return plan.scalar(frame, source.index);
-        if (source.op === "load") return loadWidened(buffers[source.buffer], count, entry(source.buffer));
+        if (source.op === "load") return load(source.buffer, count);
         const table = i32.add(tables, offsets[index]);
         if (kind === VARIES.byColumn) return loadWidened("f64", count, indexed(table, column, 8));
         const point = i32.rem(i32.div(row, sizeOf(shape.slice(source.axis + 1)) / length), shape[source.axis]);
@@ -76,7 +88,7 @@ function writeTask(plan: Plan, program: Program, rows: Rows, { routine, task, fr
     compute(VARIES.byColumn, count, (index) => instructions[index].op === "vector"),
     tabulated.map((index, slot) => set(values[index], loadWidened("f64", count, kept(slot)))),
     compute(VARIES.byNode, count),
-    stores.map(({ buffer, value }) => storeNarrowed(buffers[buffer], count, entry(buffer), values[value])),
+    stores.map(({ buffer, value }) => store(buffer, count, values[value])),
     reductions.map(({ op, value }, k) => {
       const term = count === 2 ? values[value] : v128.choose(i64x2.constant(-1n, 0n), values[value], NEUTRAL[op]);
       return set(blockTotals[k], COMBINE[op](blockTotals[k], term));

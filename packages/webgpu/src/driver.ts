@@ -1,6 +1,6 @@
 import { type Driver, sizeOf } from "@sem/core/driver";
 import type { Queue } from "./device/queue.js";
-import { Plane } from "./plane.js";
+import { HalfPlane, Plane } from "./plane.js";
 import { planProduct, planTransform } from "./products/plan.js";
 import { Sweep } from "./products/sweep.js";
 import type { Tiles } from "./products/tiles.js";
@@ -14,8 +14,9 @@ export function gpuDriver(queue: Queue, tiles: Tiles, memory: number, dispose: (
   return {
     name: "webgpu",
     precisions: ["f32"],
+    halfFormats: ["f16", "bf16"],
     memory,
-    allocate: ({ shape }) => new Plane(queue, shape),
+    allocate: ({ shape }, storage) => (storage ? new HalfPlane(queue, shape, storage) : new Plane(queue, shape)),
     release: (plane) => plane.release(),
     write: (plane, offset, values) => plane.write(offset, values as Float32Array),
     read: (plane, offset, count) => plane.read(offset, count),

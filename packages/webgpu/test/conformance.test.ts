@@ -15,7 +15,11 @@ withAdapter("the conformance suite", () => {
   // A buffer holds 25 numbers, or more where the fields are so large that this would take minutes.
   describe("with fields split over many buffers", () => {
     const bytesFor = (name: string) =>
-      /millions|long axis|many lines/.test(name) ? 2 ** 14 : /^transforms|vectors|maxima/.test(name) ? 2000 : 100;
+      /millions|long axis|many lines|16-bit tie/.test(name)
+        ? 2 ** 14
+        : /^transforms|vectors|maxima/.test(name)
+          ? 2000
+          : 100;
     const limits = { maxStorageBufferBindingSize: 0, maxComputeWorkgroupsPerDimension: 2 };
     testBackend(
       async () => webgpu({ device: await shared, limits }),

@@ -1,9 +1,10 @@
-import { BackendError, MemoryError } from "../errors.js";
+import { BackendError, InputError, MemoryError } from "../errors.js";
+import { formatSize, type HalfFormat, isHalf } from "../half.js";
 import { checkShape, type Layout, sizeOf } from "../layout.js";
 import { PRECISIONS, type Precision } from "../precision.js";
 import { Resource } from "../scope.js";
 import type { Driver } from "./contract.js";
-import { Field } from "./field.js";
+import { Field, type FieldOptions } from "./field.js";
 import { Kernel, type KernelSpec } from "./kernel.js";
 import { LineSolve, type LineSolveOptions } from "./line-solve.js";
 import { Product, type ProductOptions } from "./product.js";
@@ -35,6 +36,11 @@ export class Backend extends Resource {
     return this.driver.precisions;
   }
 
+  /** The 16-bit formats in which it can store a field. There may be none. */
+  get halfFormats(): readonly HalfFormat[] {
+    return this.driver.halfFormats ?? [];
+  }
+
   /** The bytes that new fields may still take. */
   get freeMemory(): number {
     return this.driver.memory - this.#usedMemory;
@@ -53,12 +59,14 @@ export class Backend extends Resource {
   }
 
   /** A new field, real unless `complex` is set. Its values are unspecified until they are assigned or written. */
-  field(layout: Layout, { complex = false }: { readonly complex?: boolean } = {}): Field {
+  field(layout: Layout, { complex = false, storage }: FieldOptions = {}): Field {
     this.#check(layout);
-    const { shape, precision } = layout;
+    if (storage !== undefined) this.#checkStorage(storage);
+    const { shape } = layout;
+    const precision = storage ? "f32" : layout.precision;
     const count = complex ? 2 : 1;
-    this.requireMemory(layout, count, "A new field");
-    const bytes = bytesOf(layout);
+    const bytes = sizeOf(shape) * formatSize(storage ?? precision);
+    this.requireMemory(layout, (count * bytes) / bytesOf(layout), "A new field");
     const planes: unknown[] = [];
     const release = (): void => {
       this.#usedMemory -= bytes * planes.length;
@@ -66,14 +74,14 @@ export class Backend extends Resource {
     };
     try {
       while (planes.length < count) {
-        planes.push(this.driver.allocate({ shape, precision }));
+        planes.push(this.driver.allocate({ shape, precision }, storage));
         this.#usedMemory += bytes;
       }
     } catch (error) {
       release();
       throw error;
     }
-    return new Field(this, layout, planes, release);
+    return new Field(this, { shape, precision }, planes, release, storage);
   }
 
   /** Prepares pointwise assignments and reductions over fields of this shape. */
@@ -130,6 +138,12 @@ export class Backend extends Resource {
       this.#turnStart = performance.now();
     }
     return value;
+  }
+
+  #checkStorage(storage: HalfFormat): void {
+    if (!isHalf(storage)) throw new InputError("storage", `is ${storage}; use f16 or bf16, or leave it out.`);
+    if (this.halfFormats.includes(storage)) return;
+    throw new BackendError(`The ${this.name} backend cannot store ${storage}; leave the storage out.`);
   }
 
   #check(layout: Layout): void {

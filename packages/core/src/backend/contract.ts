@@ -1,4 +1,5 @@
 import type { Program } from "../expression/program.js";
+import type { HalfFormat } from "../half.js";
 import type { Layout } from "../layout.js";
 import type { Matrix } from "../matrix.js";
 import type { Precision, Values } from "../precision.js";
@@ -17,10 +18,19 @@ export interface Driver<B = unknown> extends Owned {
   readonly name: string;
   /** The precisions of its buffers, the best first. */
   readonly precisions: readonly Precision[];
+  /**
+   * The 16-bit formats that it can store, if any. Such a buffer takes two bytes a number, is written and read as f32,
+   * and goes to programs only. A store rounds once, to the nearest number, with ties to even. Programs may take
+   * numbers below 2⁻¹²⁶ for zero.
+   */
+  readonly halfFormats?: readonly HalfFormat[];
   /** The bytes that all buffers together may take. */
   readonly memory: number;
-  /** A buffer with unspecified contents. */
-  allocate(layout: Layout): B;
+  /**
+   * A buffer with unspecified contents. `storage` is one of `halfFormats`, and comes with the precision f32. A step may
+   * see a buffer with neighbouring axes joined into one, in C order.
+   */
+  allocate(layout: Layout, storage?: HalfFormat): B;
   /** Frees a buffer. */
   release(buffer: B): void;
   /** Copies `values`, which have the buffer's precision, to the entries from `offset` on. */

@@ -1,4 +1,5 @@
 import { InputError, requireInteger } from "../errors.js";
+import { type HalfFormat, packHalves, unpackHalves } from "../half.js";
 import { type Layout, sameShape, sizeOf } from "../layout.js";
 import { newValues, type Precision, type Values } from "../precision.js";
 import { Resource } from "../scope.js";
@@ -6,6 +7,17 @@ import type { Backend } from "./backend.js";
 
 /** Nodes per write, so that a large field is never copied whole on the host. */
 const WRITE_BLOCK = 2 ** 22;
+
+/** The kind of a new field. */
+export interface FieldOptions {
+  /** Whether its values are complex (false). */
+  readonly complex?: boolean;
+  /**
+   * One of the backend's `halfFormats`, to keep each number in two bytes. The field then has the precision f32. Kernels
+   * load and store it, but products and transforms do not take it.
+   */
+  readonly storage?: HalfFormat;
+}
 
 /** A real or complex array that lives on a backend. Whoever creates it disposes of it. */
 export class Field extends Resource implements Layout {
@@ -15,8 +27,10 @@ export class Field extends Resource implements Layout {
   readonly backend: Backend;
   /** The number of points along each axis. */
   readonly shape: readonly number[];
-  /** The format of its numbers. */
+  /** The format of its numbers, or with `storage` that in which they are read. */
   readonly precision: Precision;
+  /** The 16-bit format that its numbers are rounded to and kept in, if any. */
+  readonly storage?: HalfFormat;
   /** Whether its values are complex. */
   readonly complex: boolean;
   /** The number of nodes. */
@@ -24,11 +38,12 @@ export class Field extends Resource implements Layout {
   readonly #planes: readonly unknown[];
 
   /** @internal */
-  constructor(backend: Backend, layout: Layout, planes: readonly unknown[], release: () => void) {
+  constructor(backend: Backend, layout: Layout, planes: readonly unknown[], release: () => void, storage?: HalfFormat) {
     super();
     this.backend = backend;
     this.shape = Object.freeze([...layout.shape]);
     this.precision = layout.precision;
+    this.storage = storage;
     this.complex = planes.length === 2;
     this.size = sizeOf(layout.shape);
     this.#planes = planes;
@@ -40,6 +55,12 @@ export class Field extends Resource implements Layout {
     this.assertLive("field");
     if (this.backend.disposed) throw new Error("This field was used after its backend was disposed of.");
     return this.#planes;
+  }
+
+  /** The same memory with neighbouring axes joined into one, or one axis split. It must not outlive this field. */
+  reshaped(shape: readonly number[]): Field {
+    if (sizeOf(shape) !== this.size) throw new InputError("shape", `has ${sizeOf(shape)} nodes; keep ${this.size}.`);
+    return new Field(this.backend, { shape, precision: this.precision }, this.planes, () => {}, this.storage);
   }
 
   /** The values of all nodes in C order, or of a block of them. A complex value is two numbers, real part first. */
@@ -70,13 +91,23 @@ export class Field extends Resource implements Layout {
     }
     for (let start = 0; start < count; start += WRITE_BLOCK) {
       if (start > 0) await this.backend.idle();
-      const chunk = newValues(this.precision, Math.min(WRITE_BLOCK, count - start));
+      const chunk = stagingFor(this, Math.min(WRITE_BLOCK, count - start));
       this.planes.forEach((plane, part) => {
         for (let i = 0; i < chunk.length; i++) chunk[i] = values[(start + i) * stride + part];
-        this.backend.driver.write(plane, offset + start, chunk);
+        this.backend.driver.write(plane, offset + start, storable(this, chunk));
       });
     }
   }
+}
+
+/** Room for values on their way to a field. Those for 16 bits wait in f64, so that they are rounded only once. */
+export function stagingFor({ precision, storage }: Field, length: number): Values {
+  return newValues(storage ? "f64" : precision, length);
+}
+
+/** Staged values as the field's driver takes them. */
+export function storable({ storage }: Field, values: Values): Values {
+  return storage ? unpackHalves(storage, packHalves(storage, values)) : values;
 }
 
 /** The planes of `field`, once it is known to be live, on `backend`, and of the given shape and precision. */
@@ -93,8 +124,8 @@ export function checkedPlanes(
   if (!sameShape(field.shape, shape)) {
     throw new InputError(key, `has shape ${field.shape.join("×")}; use a field of shape ${shape.join("×")}.`);
   }
-  if (precision && field.precision !== precision) {
-    throw new InputError(key, `is in ${field.precision}; assign it to a field in ${precision} first.`);
+  if (precision && (field.storage ?? field.precision) !== precision) {
+    throw new InputError(key, `is in ${field.storage ?? field.precision}; assign it to a field in ${precision} first.`);
   }
   return field.planes;
 }

@@ -4,8 +4,8 @@ import { Graph, type Real } from "../expression/graph.js";
 import { lowering } from "../expression/lower.js";
 import { type Compiled, compile } from "../expression/program.js";
 import { type Expression, type Leaf, leavesOf, type Variable } from "../expression/tree.js";
+import type { Format } from "../half.js";
 import type { Layout } from "../layout.js";
-import type { Precision } from "../precision.js";
 import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
 import type { PreparedProgram } from "./contract.js";
@@ -97,7 +97,7 @@ export class Kernel<K extends string = never> extends Resource {
       else {
         planes.push(...checkedPlanes(name, value, this.#backend, shape));
         fields.push(value);
-        signature += value.precision + (value.complex ? "c," : "r,");
+        signature += (value.storage ?? value.precision) + (value.complex ? "c," : "r,");
       }
     }
     let variant = this.#variants.get(signature);
@@ -109,11 +109,11 @@ export class Kernel<K extends string = never> extends Resource {
   }
 
   #compile(fields: readonly Field[], bindings: Bindings): Variant {
-    const buffers: Precision[] = [];
+    const buffers: Format[] = [];
     const firstBuffer = new Map<unknown, number>();
     for (const field of fields) {
       firstBuffer.set(field, buffers.length);
-      buffers.push(...field.planes.map(() => field.precision));
+      buffers.push(...field.planes.map(() => field.storage ?? field.precision));
     }
     const graph = new Graph();
     const bound = (leaf: Leaf): Leaf | number => (leaf.kind === "variable" ? bindings[leaf.name] : leaf);

@@ -1,6 +1,5 @@
 import { mul, variable } from "../expression/tree.js";
-import { newValues } from "../precision.js";
-import { checkedPlanes, checkKinds, type Field } from "./field.js";
+import { checkedPlanes, checkKinds, type Field, stagingFor, storable } from "./field.js";
 
 /** Nodes that pass through the host at once. */
 const BLOCK = 2 ** 22;
@@ -23,9 +22,9 @@ export async function transfer(source: Field, target: Field, factor: number = 1)
     for (let offset = 0; offset < source.size; offset += BLOCK) {
       const count = Math.min(BLOCK, source.size - offset);
       const values = await source.backend.settle(source.backend.driver.read(plane, offset, count));
-      const scaled = newValues(target.precision, count);
+      const scaled = stagingFor(target, count);
       for (let i = 0; i < count; i++) scaled[i] = factor * values[i];
-      target.backend.driver.write(to[part], offset, scaled);
+      target.backend.driver.write(to[part], offset, storable(target, scaled));
     }
   }
 }

@@ -1,5 +1,5 @@
+import type { Format } from "../half.js";
 import type { Layout } from "../layout.js";
-import type { Precision } from "../precision.js";
 import { type Graph, type GraphNode, isUniform, type Real } from "./graph.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 
@@ -45,8 +45,8 @@ export interface Reduction {
  * all stores. No instruction is unused, and none depends on scalars alone.
  */
 export interface Program extends Layout {
-  /** The precision of each buffer. The buffers of a run are distinct. */
-  readonly buffers: readonly Precision[];
+  /** The format of each buffer. The buffers of a run are distinct. */
+  readonly buffers: readonly Format[];
   /** How many scalars each run is given. */
   readonly scalars: number;
   /** The values, each after its arguments. */
@@ -75,7 +75,7 @@ export interface Compiled {
 }
 
 /** Turns the part of `graph` that `roots` need into a program, leaving uniform values to the host. */
-export function compile(graph: Graph, roots: Roots, layout: Layout, buffers: readonly Precision[]): Compiled {
+export function compile(graph: Graph, roots: Roots, layout: Layout, buffers: readonly Format[]): Compiled {
   const needed = neededNodes(
     graph,
     [...roots.stores, ...roots.reductions].map(({ value }) => value),

@@ -1,6 +1,7 @@
 // The interpreter of pointwise programs. Each instruction runs over a block that stays in the first-level cache.
 #pragma once
 #include "elementary.h"
+#include "half.h"
 #include "prefetch.h"
 
 // The vectors that a loop takes at once. PADDING is a multiple of BUNCH·WIDTH.
@@ -59,6 +60,10 @@ INLINE void keep_largest(totals *total, Cursor a, size_t count) {
   }
 #define EACH(...) LOOP(__VA_ARGS__) break
 #define MAP(value) EACH(store(to + i, value))
+// The argument is a stream of shorter numbers, so no whole vector may be read from it.
+#define WIDEN(value)                                               \
+  for (size_t i = 0; i < count; i += WIDTH) store(to + i, value); \
+  break
 
 // The commonest operations get a loop for each kind of argument: with its step known, a constant stays in a register.
 #define KNOWN(cursor, ...)                                      \
@@ -104,11 +109,11 @@ INLINE void execute(const Program *program, Instruction instruction, size_t coun
       EACH(Rotation both = rotation(a); store(to + i, both.sine); store(cosines + i, both.cosine));
     }
     case OP_NARROW: EACH(*(loose_floats *)((float *)to + i) = __builtin_convertvector(a, loose_floats));
-    case OP_WIDEN:
-      for (size_t i = 0; i < count; i += WIDTH) {
-        store(to + i, __builtin_convertvector(*(const loose_floats *)((const float *)from_a.address + i), vec));
-      }
-      break;
+    case OP_NARROW_F16: EACH(store_f16((uint16_t *)to + i, a));
+    case OP_NARROW_BF16: EACH(store_bf16((uint16_t *)to + i, a));
+    case OP_WIDEN: WIDEN(__builtin_convertvector(*(const loose_floats *)((const float *)from_a.address + i), vec));
+    case OP_WIDEN_F16: WIDEN(load_f16((const uint16_t *)from_a.address + i));
+    case OP_WIDEN_BF16: WIDEN(load_bf16((const uint16_t *)from_a.address + i));
     case OP_SUM_PRODUCT:
       KNOWN(from_a, KNOWN(from_b, KNOWN(from_c, add_products(totals_of(program, scratch, instruction.to), from_a, from_b, from_c, count);)))
       break;

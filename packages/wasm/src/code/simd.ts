@@ -43,6 +43,20 @@ export const i64x2 = {
   sub: operation(0xd1),
 } as const;
 
+/** Moves of single 16-bit lanes. */
+export const i16x8 = {
+  loadLane: (address: Code, vector: Code, lane: number): Code => [address, vector, 0xfd, 0x55, 0, 0, lane],
+  storeLane: (address: Code, offset: number, vector: Code, lane: number): Code => [
+    address,
+    vector,
+    0xfd,
+    0x59,
+    0,
+    unsigned(offset),
+    lane,
+  ],
+} as const;
+
 /** Operations on two f64 numbers. Comparisons give masks. */
 export const f64x2 = {
   constant: (value: number): Code => literal(Float64Array.of(value, value)),

@@ -1,4 +1,4 @@
-import { MemoryError, type Precision, type Values } from "@sem/core";
+import { type Format, MemoryError, type Values } from "@sem/core";
 import { MOST_PAGES } from "../code/encoder.js";
 import { aligned } from "../plan.js";
 
@@ -37,8 +37,10 @@ export class Heap {
     return this.#doubles;
   }
 
-  view(precision: Precision, address: number, count: number): Values {
-    return new (precision === "f64" ? Float64Array : Float32Array)(this.#doubles.buffer as ArrayBuffer, address, count);
+  /** Numbers, or the bits of 16-bit ones. */
+  view(format: Format, address: number, count: number): Values | Uint16Array {
+    const View = format === "f64" ? Float64Array : format === "f32" ? Float32Array : Uint16Array;
+    return new View(this.#doubles.buffer as ArrayBuffer, address, count);
   }
 
   /** Takes the smallest gap that fits, and fresh memory only if none does. */

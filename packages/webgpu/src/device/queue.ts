@@ -78,7 +78,7 @@ export class Queue {
     buffer.destroy();
   }
 
-  write(place: Place, values: Float32Array): void {
+  write(place: Place, values: Float32Array | Uint32Array): void {
     this.flush();
     this.#writeNow(place, values);
   }
@@ -111,7 +111,7 @@ export class Queue {
   }
 
   /** Fills `target` from the device. `gather` enqueues the copies into the staging buffer that it is given. */
-  async read(target: Float32Array, gather: (staging: GPUBuffer) => void): Promise<void> {
+  async read(target: Float32Array | Uint32Array, gather: (staging: GPUBuffer) => void): Promise<void> {
     const bytes = target.byteLength;
     const small = bytes <= SMALL_READ_BYTES;
     const spare = small ? this.#spareStaging.pop() : undefined;
@@ -121,7 +121,7 @@ export class Queue {
     this.activity.readBacks++;
     const mapping = this.#faults.watch(() => staging.mapAsync(MAP_READ, 0, bytes));
     await this.#wait(mapping, () => {
-      target.set(new Float32Array(staging.getMappedRange(0, bytes)));
+      new Uint8Array(target.buffer, target.byteOffset, bytes).set(new Uint8Array(staging.getMappedRange(0, bytes)));
       staging.unmap();
       if (small) this.#spareStaging.push(staging);
       else this.release(staging);

@@ -1,4 +1,4 @@
-import { type PreparedProgram, type Program, type Reduction, sizeOf } from "@sem/core/driver";
+import { formatSize, isHalf, type PreparedProgram, type Program, type Reduction, sizeOf } from "@sem/core/driver";
 import type { Pipeline } from "../device/pipelines.js";
 import type { Queue } from "../device/queue.js";
 import { chunkLength, type Plane } from "../plane.js";
@@ -37,6 +37,8 @@ export class GpuProgram implements PreparedProgram<Plane> {
   readonly #segments: readonly Segment[];
   readonly #vectors?: GPUBuffer;
   readonly #flops: number;
+  /** The bytes that are moved at one node. */
+  readonly #bytes: number;
   #storing?: Pipeline;
   #reducing?: Pipeline;
   #folding?: Pipeline;
@@ -47,6 +49,7 @@ export class GpuProgram implements PreparedProgram<Plane> {
     this.#loaded = new Set(program.instructions.flatMap((step) => (step.op === "load" ? step.buffer : [])));
     this.#stored = new Set(program.stores.map(({ buffer }) => buffer));
     this.#flops = flopsOf(program.instructions);
+    this.#bytes = [...this.#loaded, ...this.#stored].reduce((sum, k) => sum + formatSize(program.buffers[k]), 0);
     this.#arrangement = this.#arrange();
     this.#segments = this.#cut();
     const { vectors } = this.#arrangement;
@@ -118,20 +121,24 @@ export class GpuProgram implements PreparedProgram<Plane> {
   ): void {
     const queue = this.#queue;
     const { bound, packed, reductions } = this.#arrangement;
+    const formats = this.#program.buffers;
     const buffers = bound.map((k) => planes[k].chunks[chunk]);
     if (packed.length > 0) buffers.push(queue.scratch(PACK, packed.length * count));
     const pack = buffers[bound.length];
     if (this.#vectors) buffers.push(this.#vectors);
     if (totals) buffers.push(totals);
+    const words = (k: number, entries: number): number => Math.ceil((entries * formatSize(formats[k])) / 4);
     for (const [place, k] of packed.entries()) {
-      if (this.#loaded.has(k)) queue.copy([planes[k].chunks[chunk], start], [pack, place * count], count);
+      if (this.#loaded.has(k))
+        queue.copy([planes[k].chunks[chunk], words(k, start)], [pack, place * count], words(k, count));
     }
     queue.dispatch({ pipeline, buffers, words: { start, count, firstTotal, ...position }, scalars }, groups, {
       flops: count * (this.#flops + (totals ? reductions.length : 0)),
-      bytes: 4 * count * (this.#loaded.size + this.#stored.size),
+      bytes: count * this.#bytes,
     });
     for (const [place, k] of packed.entries()) {
-      if (this.#stored.has(k)) queue.copy([pack, place * count], [planes[k].chunks[chunk], start], count);
+      if (this.#stored.has(k))
+        queue.copy([pack, place * count], [planes[k].chunks[chunk], words(k, start)], words(k, count));
     }
   }
 
@@ -162,9 +169,10 @@ export class GpuProgram implements PreparedProgram<Plane> {
     const { packed, axes, reductions } = this.#arrangement;
     const size = sizeOf(shape);
     const length = chunkLength(shape, this.#queue.limits);
-    const most = Math.floor(
-      Math.min(length, WORK_SPACE / packed.length, (WORK_SPACE / reductions.length) * GROUP_TERMS),
-    );
+    const room = Math.min(WORK_SPACE / packed.length, (WORK_SPACE / reductions.length) * GROUP_TERMS);
+    // A segment must not start within a word.
+    const unit = this.#program.buffers.some(isHalf) ? 2 : 1;
+    const most = unit * Math.floor(room / unit);
     const segments: Segment[] = [];
     for (let node = 0; node < size; ) {
       const start = node % length;

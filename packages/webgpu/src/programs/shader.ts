@@ -1,5 +1,6 @@
-import { type Program, type Reduction, sizeOf } from "@sem/core/driver";
+import { isHalf, type Program, type Reduction, sizeOf } from "@sem/core/driver";
 import { functionsFor } from "../wgsl/functions.js";
+import { CONVERSIONS, HALF_FUNCTIONS } from "../wgsl/half.js";
 import { statementsOf } from "../wgsl/instructions.js";
 import type { Binding, Shader } from "../wgsl/shader.js";
 import { emptyTotal, GROUP_TERMS, groupTotals, THREADS } from "./reduction.js";
@@ -38,24 +39,35 @@ export function positionWords(shape: readonly number[], axes: readonly number[],
 
 /** Runs a program on a segment: `count` nodes of one chunk, from `start` on. Each workgroup takes 1024 nodes. */
 export function programShader(program: Program, { bound, packed, vectors, axes, reductions }: Arrangement): Shader {
-  const { shape, instructions, stores } = program;
-  const entry = (buffer: number): string =>
-    bound.includes(buffer) ? `field${buffer}[given.start + i]` : `pack[${packed.indexOf(buffer)}u * given.count + i]`;
+  const { shape, buffers, instructions, stores } = program;
+  const inPack = (k: number, index: string): string => `pack[${packed.indexOf(k)}u * given.count + ${index}]`;
+  const load = (k: number): string => {
+    const format = buffers[k];
+    if (isHalf(format)) return `${CONVERSIONS[format].load}(extractBits(word${k}, 16u * (i % 2u), 16u))`;
+    return bound.includes(k) ? `field${k}[given.start + i]` : `bitcast<f32>(${inPack(k, "i")})`;
+  };
+  const store = (k: number, value: string): string => {
+    const format = buffers[k];
+    if (isHalf(format))
+      return `word${k} = insertBits(word${k}, ${CONVERSIONS[format].store}(${value}), 16u * (i % 2u), 16u);`;
+    return bound.includes(k) ? `field${k}[given.start + i] = ${value};` : `${inPack(k, "i")} = bitcast<u32>(${value});`;
+  };
   const indices = axes.map((axis) => {
     const stride = Math.min(strideOf(shape, axis), LONGEST_STRIDE);
     return `let index${axis} = (given.index${axis} + (given.phase${axis} + i) / ${stride}u) % ${shape[axis]}u;`;
   });
   const statements = statementsOf(instructions, (leaf) =>
-    leaf.op === "load" ? entry(leaf.buffer) : `vectors[${vectors.get(leaf.values)}u + index${leaf.axis}]`,
+    leaf.op === "load" ? load(leaf.buffer) : `vectors[${vectors.get(leaf.values)}u + index${leaf.axis}]`,
   );
   const updates = reductions.map(({ op, value }, r) =>
     op === "sum" ? `total${r} += v${value};` : `total${r} = maximum(total${r}, v${value});`,
   );
   const bindings: Binding[] = bound.map((k) => ({
     name: `field${k}`,
+    type: isHalf(buffers[k]) ? "u32" : "f32",
     writes: stores.some(({ buffer }) => buffer === k),
   }));
-  if (packed.length > 0) bindings.push({ name: "pack", writes: true });
+  if (packed.length > 0) bindings.push({ name: "pack", type: "u32", writes: true });
   if (vectors.size > 0) bindings.push({ name: "vectors" });
   const reduces = reductions.length > 0;
   if (reduces) bindings.push({ name: "totals", writes: true });
@@ -63,21 +75,37 @@ export function programShader(program: Program, { bound, packed, vectors, axes, 
   const ending = reduces
     ? groupTotals(reductions.length, `given.firstTotal + group * ${reductions.length}u`, `r < ${sums}u`)
     : { declarations: "", body: "" };
+  const atNode = [
+    ...indices,
+    statements,
+    ...stores.map(({ buffer, value }) => store(buffer, `v${value}`)),
+    ...updates,
+  ].join("\n");
+  const halves = [...bound, ...packed].filter((k) => isHalf(buffers[k]));
+  const word = (k: number): string => (bound.includes(k) ? `field${k}[given.start / 2u + pair]` : inPack(k, "pair"));
+  const loaded = (k: number): boolean => instructions.some((step) => step.op === "load" && step.buffer === k);
+  const byNodes = `for (var i = first + thread; i < end; i += ${THREADS}u) {
+${atNode}
+}`;
+  // Two 16-bit numbers share a word, so one thread takes both nodes.
+  const byPairs = `for (var pair = first / 2u + thread; 2u * pair < end; pair += ${THREADS}u) {
+${halves.map((k) => `var word${k} = ${loaded(k) ? word(k) : "0u"};`).join("\n")}
+for (var i = 2u * pair; i < min(2u * pair + 2u, end); i++) {
+${atNode}
+}
+${stores.flatMap(({ buffer: k }) => (halves.includes(k) ? `${word(k)} = word${k};` : [])).join("\n")}
+}`;
   return {
     name: reduces ? "reduction" : "pointwise",
     threads: THREADS,
     words: ["start", "count", "firstTotal", ...axes.flatMap((axis) => [`index${axis}`, `phase${axis}`])],
     scalars: program.scalars,
     bindings,
-    declarations: functionsFor(statements) + ending.declarations,
+    declarations: functionsFor(statements) + (halves.length > 0 ? HALF_FUNCTIONS : "") + ending.declarations,
     body: `${reductions.map(({ op }, r) => `var total${r} = ${emptyTotal(op)};`).join("\n")}
 let first = group * ${GROUP_TERMS}u;
-for (var i = first + thread; i < min(first + ${GROUP_TERMS}u, given.count); i += ${THREADS}u) {
-${indices.join("\n")}
-${statements}
-${stores.map(({ buffer, value }) => `${entry(buffer)} = v${value};`).join("\n")}
-${updates.join("\n")}
-}
+let end = min(first + ${GROUP_TERMS}u, given.count);
+${halves.length > 0 ? byPairs : byNodes}
 ${ending.body}`,
   };
 }
