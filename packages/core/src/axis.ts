@@ -2,7 +2,7 @@ import type { Matrix } from "./matrix.js";
 
 /**
  * A discretization of one coordinate. Its unknowns are values at nodes and its mass matrix is diagonal, so that
- * −d²/dx² becomes M⁻¹S with M = diag(weights).
+ * −d²/dx² becomes M⁻¹S with M = diag(weights). On a radial axis every integral has the measure of the plane.
  */
 export interface Axis {
   /** The number of unknowns. */
@@ -15,6 +15,22 @@ export interface Axis {
   readonly weights: Float64Array;
   /** Whether it numbers things, such as components, and is no direction of space. */
   readonly discrete?: boolean;
+  /** The a of −(a u′)′, if it is not 1. */
+  readonly coefficient?: {
+    /** At the nodes. At a jump it is the mean of both sides, by their weights. */
+    readonly values: Float64Array;
+    /** Its harmonic mean, which sets the scale of the low energies. */
+    readonly typical: number;
+  };
+  /** Present if it is the radius r of polar or cylindrical coordinates. It has no node at r = 0. */
+  readonly radial?: {
+    /** The measure is this times r dr: 2π, or 1 with an `angle`. */
+    readonly measure: number;
+    /** The m of fields u(r)·exp(imθ), whose term a·m²/r² is part of the stiffness. It is 0 with an `angle`. */
+    readonly winding: number;
+    /** The name of the axis that is θ. Operators multiply its term by a/r². */
+    readonly angle?: string;
+  };
   /** The symmetric matrix S with uᵀSu ≈ ∫ a|u′|² dx plus the terms of Robin ends, where a is the axis's coefficient. */
   stiffness(): Matrix;
   /** The square matrix that takes the nodal values of u to those of u′. */

@@ -1,6 +1,10 @@
 import { type Axis, forEachEntry, InputError, isSparse, type Matrix, requirePositive, sparseMatrix } from "@sem/core";
+import { angularFactor, axisBoxEnergy } from "./scales.js";
 
-/** The operator −κ d²/dx² + V on one axis, as κM⁻¹S + diag V. */
+/** As much of an axis as its operator needs. `barrier` is a potential, over κ, that is already part of the stiffness. */
+export type OperatorAxis = Omit<Axis, "derivative" | "interpolation"> & { readonly barrier?: Float64Array };
+
+/** The operator −κ d/dx(a d/dx) + V on one axis, as κM⁻¹S + diag V. */
 export class AxisOperator {
   readonly size: number;
   readonly weights: Float64Array;
@@ -17,7 +21,7 @@ export class AxisOperator {
   readonly rowSums: Float64Array;
 
   /** `key` names the potential in errors. */
-  constructor(axis: Axis, kinetic: number, potential: Float64Array | undefined, key: string) {
+  constructor(axis: OperatorAxis, kinetic: number, potential: Float64Array | undefined, key: string) {
     requirePositive("kinetic", kinetic);
     const { size, weights } = axis;
     if (potential !== undefined && potential?.length !== size) {
@@ -33,7 +37,7 @@ export class AxisOperator {
     this.stiffness = axis.stiffness();
     this.kinetic = kinetic;
     this.floor = this.potential.reduce((least, value) => Math.min(least, value));
-    this.boxEnergy = kinetic * (Math.PI / weights.reduce((sum, weight) => sum + weight)) ** 2;
+    this.boxEnergy = axisBoxEnergy(axis, kinetic);
     const [diagonal, sums, magnitudes] = [0, 1, 2].map(() => new Float64Array(size));
     forEachEntry(this.stiffness, (row, column, value) => {
       if (row === column) diagonal[row] = (kinetic * value) / weights[row];
@@ -41,7 +45,13 @@ export class AxisOperator {
       magnitudes[row] += Math.abs(value);
     });
     this.#diagonal = diagonal;
-    this.rowSums = sums.map((sum, i) => (Math.abs(sum) > 16 * Number.EPSILON * magnitudes[i] ? sum : 0));
+    // The term of a winding number is known exactly, and would be lost in the rounding of a long axis's sums.
+    const winding = axis.radial?.winding ?? 0;
+    const barrier = axis.barrier ?? (winding === 0 ? undefined : angularFactor(axis).map((g) => g * winding ** 2));
+    this.rowSums = sums.map((sum, i) => {
+      const known = barrier ? barrier[i] * weights[i] : 0;
+      return Math.abs(sum - known) > 16 * Number.EPSILON * magnitudes[i] ? sum : known;
+    });
   }
 
   /** κM⁻¹S + diag V, as sparse as S. */

@@ -21,7 +21,11 @@ const SETUP_ARRAYS = 6;
 const BASES = new WeakMap<AxisOperator, AxisBasis>();
 
 /** The axis that solves and low modes do not diagonalize: the longest, if it is long and banded. */
-export function longAxisOf({ shape, backend, single }: Grid, operators: readonly AxisOperator[]): number | undefined {
+export function longAxisOf(
+  { backend, single }: Pick<Grid, "backend" | "single">,
+  operators: readonly AxisOperator[],
+): number | undefined {
+  const shape = operators.map(({ size }) => size);
   const index = shape.lastIndexOf(Math.max(...shape));
   const { size, stiffness } = operators[index];
   const least = (single?.backend ?? backend).driver.prepareLineSolve ? TINY_AXIS : SHORT_AXIS;
@@ -33,15 +37,15 @@ export function basisOf(operators: readonly AxisOperator[], k: number, name: str
   return BASES.get(operators[k]) ?? finish(work(operators, k, name));
 }
 
-/** Diagonalizes the larger axes, but for `skipped`, with the matrix products on the backend if that is a fast one. */
+/** Diagonalizes the larger axes, but for those `skipped`, with the matrix products on the backend if that is a fast one. */
 export async function diagonalize(
   { backend, names }: Grid,
   operators: readonly AxisOperator[],
-  skipped?: number,
+  skipped: readonly (number | undefined)[] = [],
 ): Promise<void> {
   if (!backend.driver.prepareTransform || !backend.precisions.includes("f64")) return;
   for (const [k, operator] of operators.entries()) {
-    if (k !== skipped && operator.size > TINY_AXIS && !BASES.has(operator))
+    if (!skipped.includes(k) && operator.size > TINY_AXIS && !BASES.has(operator))
       await finishOn(backend, work(operators, k, names[k]));
   }
 }

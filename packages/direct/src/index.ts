@@ -8,6 +8,8 @@ export { symmetricEigen } from "./eigen/symmetric.js";
 export { type AxisMode, lowestAxisMode } from "./lowest-mode.js";
 export { singleOperator } from "./mixed.js";
 export { type OperatorSum, type OperatorTerm, operatorSum } from "./operator-sum.js";
+export type { AngularTerm } from "./polar/operator.js";
+export { boxEnergy } from "./scales.js";
 export {
   type OperatorFunction,
   type Separable,

@@ -8,28 +8,33 @@ import {
   forEachEntry,
   type Grid,
   InputError,
+  type Kernel,
   type Matrix,
   mul,
   type Operator,
   type Owned,
   type Product,
+  polarPlane,
   Resource,
   requireInteger,
-  type Transform,
   variable,
 } from "@sem/core";
 import { AxisOperator } from "./axis-operator.js";
-import { BandedInverse, bandedAxis } from "./banded-inverse.js";
+import { type BandedInverse, bandedInverse } from "./banded-inverse.js";
 import { diagonalize, longAxisOf } from "./bases.js";
 import { Ferry } from "./mixed.js";
+import { type AngularTerm, PolarOperator } from "./polar/operator.js";
+import { PolarSpectrum } from "./polar/spectrum.js";
+import { polarInverse, polarTransform } from "./polar/steps.js";
 import { matricesPay, propagatorMatrices } from "./propagator.js";
 import { type Mode, Spectrum } from "./spectrum.js";
+import { functionStep, type Step } from "./steps.js";
 
 /** The terms of A = Σₖ (−κₖ ∂ₖ² + Vₖ). */
 export interface SeparableOptions {
   /** κ: one positive number, or one for each axis (1). */
   readonly kinetic?: number | readonly number[];
-  /** For each axis, Vₖ at its nodes (0). */
+  /** For each axis, Vₖ at its nodes (0). That of an angle must be constant. */
   readonly potentials?: readonly (Float64Array | undefined)[];
 }
 
@@ -72,6 +77,7 @@ const MULTIPLIERS = {
 /**
  * A sum of 1D operators, A = Σₖ (−κₖ ∂ₖ² + Vₖ). Any function of it is a dense product along each axis, a pointwise
  * factor, and the products back. The axes are diagonalized in f64. For a long one that waits until a function other than the inverse needs it.
+ * In polar coordinates the angle's term has a factor a/r², so each angular mode has a radial operator of its own.
  */
 export class Separable extends Resource implements Operator {
   /** The grid whose fields it acts on. */
@@ -80,6 +86,8 @@ export class Separable extends Resource implements Operator {
   readonly kinetic: readonly number[];
   /** For each axis, κM⁻¹S + diag Vₖ. */
   readonly axisMatrices: readonly Matrix[];
+  /** With an angle: its matrix then holds no potential, and its term of A is that matrix times this factor. */
+  readonly angular?: AngularTerm;
   /** Σₖ Vₖ. */
   readonly potential: Expression;
   /** The least value of Σₖ Vₖ at a node. */
@@ -91,31 +99,38 @@ export class Separable extends Resource implements Operator {
   /** On a mixed grid: A in f32, on the device. */
   readonly single?: Separable;
   readonly #operators: readonly AxisOperator[];
+  readonly #polar?: PolarOperator;
   readonly #ferry?: Ferry;
   readonly #products = new Map<string, Product>();
-  readonly #transforms = new Map<keyof typeof MULTIPLIERS, Transform>();
-  #diagonalized?: Spectrum;
+  readonly #transforms = new Map<keyof typeof MULTIPLIERS, Step>();
+  #angularScalings?: readonly Kernel[];
+  #diagonalized?: Spectrum | PolarSpectrum;
   /** Absent until it is first asked for, and null if no axis is solved banded. */
   #bandedInverse?: BandedInverse | null;
   #solves: number = 0;
 
   /** @internal */
-  constructor(grid: Grid, operators: readonly AxisOperator[]) {
+  constructor(grid: Grid, operators: readonly AxisOperator[], polar?: PolarOperator) {
     super();
     this.grid = grid;
     this.#operators = operators;
-    this.kinetic = operators.map(({ kinetic }) => kinetic);
+    this.#polar = polar;
+    this.angular = polar?.term;
+    this.kinetic = polar?.kinetic ?? operators.map(({ kinetic }) => kinetic);
     this.axisMatrices = operators.map((operator) => operator.matrix());
     this.potential = add(...operators.map(({ potential }, k) => along(k, potential)));
     this.potentialMinimum = operators.reduce((sum, { floor }) => sum + floor, 0);
     const magnitudes = this.axisMatrices.map(rowMagnitudes);
-    this.rowMagnitude = add(...magnitudes.map((sums, k) => along(k, sums)));
-    this.normBound = magnitudes.reduce((bound, sums) => bound + sums.reduce((a, b) => Math.max(a, b)), 0);
+    const { angle, radius = 0, factor = Float64Array.of(1) } = this.angular ?? {};
+    this.rowMagnitude = add(
+      ...magnitudes.map((sums, k) => (k === angle ? mul(along(radius, factor), along(k, sums)) : along(k, sums))),
+    );
+    this.normBound = magnitudes.reduce((bound, sums, k) => bound + most(sums) * (k === angle ? most(factor) : 1), 0);
     if (!Number.isFinite(this.normBound)) {
       throw new InputError("kinetic", "overflows on cells this small; use units in which the numbers are nearer 1.");
     }
     if (grid.single) {
-      this.single = this.own(new Separable(grid.single, operators));
+      this.single = this.own(new Separable(grid.single, operators, polar));
       this.#ferry = this.own(new Ferry(grid, grid.single));
     }
   }
@@ -137,7 +152,7 @@ export class Separable extends Resource implements Operator {
 
   /** Diagonalizes a long axis now, with the help of the backend, which is faster than at its first use. */
   diagonalize(): Promise<void> {
-    return diagonalize(this.grid, this.#operators);
+    return diagonalize(this.grid, this.#operators, [this.angular?.radius]);
   }
 
   /** Does now the set-up that the first `solve` would do. */
@@ -155,7 +170,11 @@ export class Separable extends Resource implements Operator {
       const key = `${axis} ${options.accumulate}`;
       const product = this.#products.get(key) ?? this.own(this.grid.backend.product(this.grid, options));
       this.#products.set(key, product);
+      // What the output holds is divided by the angle's factor beforehand, which spares a field.
+      const [divide, multiply] = axis === this.angular?.angle ? this.#scalings(this.angular) : [];
+      if (options.accumulate) divide?.run({ output });
       product.apply(input, output);
+      multiply?.run({ output });
     });
   }
 
@@ -216,10 +235,11 @@ export class Separable extends Resource implements Operator {
   propagator(time: number, { uses = Infinity }: { readonly uses?: number } = {}): OperatorFunction {
     requireFinite("time", time);
     const { grid } = this;
-    if (!matricesPay(grid, this.#spectrum, uses)) {
+    const spectrum = this.#spectrum;
+    if (spectrum instanceof PolarSpectrum || !matricesPay(grid, spectrum, uses)) {
       return { apply: (input, output = input) => this.exponential(input, output, { imaginary: -time }), dispose() {} };
     }
-    return this.#asFunction(grid.backend.transform(grid, { forward: propagatorMatrices(this.#spectrum, time) }));
+    return this.#asFunction(grid.backend.transform(grid, { forward: propagatorMatrices(spectrum, time) }));
   }
 
   /** Prepares f(A), given f as an expression of λ and of variables. f must be finite at every eigenvalue. */
@@ -231,19 +251,24 @@ export class Separable extends Resource implements Operator {
   /** The lowest `count` eigenpairs, ascending and counted with multiplicity. They take no field. */
   modes(count: number): Mode[] {
     requireInteger("count", count, 1, this.grid.size);
-    return this.#spectrum.modes(count);
+    return this.#spectrum
+      .modes(count)
+      .map(({ value, factors }) => ({ value, state: mul(...factors.map((factor, k) => along(k, factor))) }));
   }
 
-  get #spectrum(): Spectrum {
+  get #spectrum(): Spectrum | PolarSpectrum {
     this.assertLive("separable operator");
-    this.#diagonalized ??= new Spectrum(this.grid, this.#operators);
+    this.#diagonalized ??= this.#polar
+      ? new PolarSpectrum(this.grid, this.#polar)
+      : new Spectrum(this.grid, this.#operators);
     return this.#diagonalized;
   }
 
   get #banded(): BandedInverse | null {
     if (this.#bandedInverse === undefined) {
-      const axis = bandedAxis(this.grid, this.#spectrum);
-      this.#bandedInverse = axis === undefined ? null : this.own(new BandedInverse(this.grid, this.#spectrum, axis));
+      const [grid, spectrum] = [this.grid, this.#spectrum];
+      const inverse = spectrum instanceof PolarSpectrum ? polarInverse(grid, spectrum) : bandedInverse(grid, spectrum);
+      this.#bandedInverse = inverse ? this.own(inverse) : null;
     }
     return this.#bandedInverse;
   }
@@ -269,35 +294,34 @@ export class Separable extends Resource implements Operator {
     return { offset: (spectrum.lowest + shift) / spectrum.unit, scale, cut };
   }
 
-  #builtIn(name: keyof typeof MULTIPLIERS): Transform {
+  #builtIn(name: keyof typeof MULTIPLIERS): Step {
     const transform = this.#transforms.get(name) ?? this.own(this.#transform(MULTIPLIERS[name]));
     this.#transforms.set(name, transform);
     return transform;
   }
 
-  #transform(factor: (gap: Expression) => Expression): Transform {
-    const bases = this.grid.axes.map((_, k) => this.#spectrum.basis(k));
-    const gaps = bases.map((_, k) => this.#spectrum.gaps(k));
-    return this.grid.backend.transform(this.grid, {
-      forward: bases.map(({ forward }) => forward),
-      multiplier: { spectrum: gaps, factor },
-      backward: bases.map(({ backward }) => backward),
-    });
+  #transform(factor: (gap: Expression) => Expression): Step {
+    const [grid, spectrum] = [this.grid, this.#spectrum];
+    if (spectrum instanceof PolarSpectrum) return polarTransform(grid, spectrum, factor);
+    return functionStep(grid.backend, grid, spectrum, factor);
   }
 
-  #asFunction(transform: Transform): OperatorFunction {
+  #scalings({ radius, factor }: AngularTerm): readonly Kernel[] {
+    const output = variable("output");
+    this.#angularScalings ??= [factor.map((value) => 1 / value), factor].map((values) =>
+      this.own(this.grid.kernel({ assign: [[output, mul(output, along(radius, values))]] })),
+    );
+    return this.#angularScalings;
+  }
+
+  #asFunction(transform: Step): OperatorFunction {
     return {
       apply: (input, output = input, scalars = {}) => this.#run(transform, input, output, scalars),
       dispose: () => transform.dispose(),
     };
   }
 
-  #run(
-    transform: Transform | BandedInverse,
-    input: Field,
-    output: Field,
-    scalars: Readonly<Record<string, number>>,
-  ): void {
+  #run(transform: Step, input: Field, output: Field, scalars: Readonly<Record<string, number>>): void {
     this.assertLive("separable operator");
     transform.apply(input, output, scalars);
     this.#solves++;
@@ -320,8 +344,15 @@ export async function separable(grid: Grid, options: SeparableOptions = {}): Pro
     (axis, k) =>
       new AxisOperator(axis, typeof kinetic === "number" ? kinetic : kinetic[k], potentials[k], `potentials.${k}`),
   );
-  await diagonalize(grid, operators, longAxisOf(grid, operators));
-  return new Separable(grid, operators);
+  const plane = polarPlane(grid);
+  const polar = plane?.angle === undefined ? undefined : new PolarOperator(grid, plane.radius, plane.angle, operators);
+  const own = polar?.operators ?? operators;
+  await diagonalize(grid, own, [longAxisOf(grid, own), polar?.term.radius]);
+  return new Separable(grid, own, polar);
+}
+
+function most(values: Float64Array): number {
+  return values.reduce((a, b) => Math.max(a, b));
 }
 
 function rowMagnitudes(matrix: Matrix): Float64Array {

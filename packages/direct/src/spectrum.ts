@@ -1,4 +1,4 @@
-import { along, type Expression, type Grid, mul, PRECISIONS } from "@sem/core";
+import { type Expression, type Grid, PRECISIONS } from "@sem/core";
 import { type AxisBasis, modeValues, normalized } from "./axis-basis.js";
 import type { AxisOperator } from "./axis-operator.js";
 import { basisOf, LONGEST_CELL, longAxisOf } from "./bases.js";
@@ -12,6 +12,12 @@ export interface Mode {
   readonly value: number;
   /** The eigenfunction, of unit norm: a product of one vector along each axis. */
   readonly state: Expression;
+}
+
+/** An eigenpair as its value and one vector of unit norm for each axis. */
+export interface FactoredMode {
+  readonly value: number;
+  readonly factors: readonly Float64Array[];
 }
 
 /** The eigenvalues and eigenvectors of a sum of axis operators. One long axis is diagonalized only if that is asked for. */
@@ -31,7 +37,7 @@ export class Spectrum {
   #distance?: (gap: number) => number;
   #lastCheck?: { readonly shift: number; readonly singular: boolean };
 
-  constructor(grid: Grid, operators: readonly AxisOperator[]) {
+  constructor(grid: Pick<Grid, "names" | "backend" | "single" | "precision">, operators: readonly AxisOperator[]) {
     this.operators = operators;
     this.#names = grid.names;
     const index = longAxisOf(grid, operators);
@@ -85,17 +91,15 @@ export class Spectrum {
   }
 
   /** The lowest eigenpairs, ascending. */
-  modes(count: number): Mode[] {
+  modes(count: number): FactoredMode[] {
     const ascending = this.operators.map(({ size }, k) => {
       if (k !== this.long?.index) return this.gaps(k).sort();
       const gap = (index: number): number => (this.level(k, index).value - this.level(k, 0).value) / this.unit;
       return new Float64Array(Math.min(count, size)).map((_, index) => gap(index));
     });
     return leastSums(ascending, count).map(({ sum, indices }) => {
-      const factors = this.operators.map(({ weights }, k) =>
-        along(k, normalized(this.level(k, indices[k]).vector, weights)),
-      );
-      return { value: this.lowest + sum * this.unit, state: mul(...factors) };
+      const factors = this.operators.map(({ weights }, k) => normalized(this.level(k, indices[k]).vector, weights));
+      return { value: this.lowest + sum * this.unit, factors };
     });
   }
 

@@ -16,7 +16,7 @@ export function qk(options: QkOptions): Axis {
 }
 
 function axisOn(cells: Mesh, material: Medium): Axis {
-  const { size, range, first, points } = cells;
+  const { size, range, first, points, radial } = cells;
   const weights = assembleWeights(cells);
   let stiffness: Matrix | undefined;
   let derivative: Matrix | undefined;
@@ -30,6 +30,13 @@ function axisOn(cells: Mesh, material: Medium): Axis {
     range,
     nodes: points.slice(first, first + size),
     weights,
+    ...(radial && { radial }),
+    ...(cells.coefficient && {
+      coefficient: {
+        values: assembleWeights(cells, material.at).map((value, i) => value / weights[i]),
+        typical: material.typical,
+      },
+    }),
     stiffness: () => (stiffness ??= assembleStiffness(cells, material)),
     derivative: () => (derivative ??= assembleDerivative(cells, weights)),
     interpolation: (positions) => interpolation(cells, positions),

@@ -1,4 +1,4 @@
-/** The Gauss–Lobatto rule on [−1, 1], and the Lagrange basis on its nodes. All is exactly mirror-symmetric. */
+/** A quadrature rule on [−1, 1], and the Lagrange basis on its nodes. */
 export interface Element {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
@@ -9,7 +9,7 @@ export interface Element {
 /** Newton's method, from the Chebyshev points, is down to rounding after six steps at any degree. */
 const NEWTON_STEPS = 10;
 
-/** The nodes are the roots of (1 − ξ²)P′ₖ(ξ), and the weights 2/(k(k + 1)Pₖ(ξ)²). */
+/** Gauss–Lobatto, exactly mirror-symmetric: the roots of (1 − ξ²)P′ₖ(ξ), with the weights 2/(k(k + 1)Pₖ(ξ)²). */
 export function element(degree: number): Element {
   const [nodes, weights, barycentric] = [0, 1, 2].map(() => new Float64Array(degree + 1));
   for (let j = 0; 2 * j <= degree; j++) {
@@ -22,12 +22,36 @@ export function element(degree: number): Element {
     nodes[degree - j] = x;
     weights[j] = weights[degree - j] = 2 / (degree * (degree + 1) * legendre(degree, x)[1] ** 2);
   }
-  // From the nodes as they were rounded, which the closed form 1/Pₖ(ξⱼ) is not. The factor 2 keeps products near 1.
   for (let j = 0; 2 * j <= degree; j++) {
-    barycentric[j] = 1 / nodes.reduce((product, x, m) => (m === j ? product : 2 * product * (nodes[j] - x)), 1);
+    barycentric[j] = barycentricWeight(nodes, j);
     barycentric[degree - j] = (-1) ** degree * barycentric[j];
   }
   return { nodes, weights, barycentric };
+}
+
+/**
+ * Gauss–Radau, with a node at 1 and none at −1: the roots of Pₖ₊₁ − Pₖ, with the weights (1 + ξ)/((k + 1)Pₖ(ξ))².
+ *
+ * It serves the cell at r = 0, where the weights times r are all positive. Unlike a Jacobi rule for the weight r, it
+ * integrates (1/r)·r exactly, so the terms u′/r and u/r² cancel at the axis as they should for every winding number.
+ */
+export function radauElement(degree: number): Element {
+  const n = degree + 1;
+  const nodes = new Float64Array(n).map((_, j) => {
+    let x = Math.cos((2 * Math.PI * (degree - j)) / (2 * n - 1));
+    for (let step = 0; step < NEWTON_STEPS && j < degree; step++) {
+      const [previous, last] = legendre(n, x);
+      x -= ((1 + x) * (last - previous)) / (n * (last + previous));
+    }
+    return x;
+  });
+  const weights = nodes.map((x) => (1 + x) / (n * legendre(n, x)[0]) ** 2);
+  return { nodes, weights, barycentric: nodes.map((_, j) => barycentricWeight(nodes, j)) };
+}
+
+/** From the nodes as they were rounded, which a closed form is not. The factor 2 keeps products near 1. */
+function barycentricWeight(nodes: Float64Array, j: number): number {
+  return 1 / nodes.reduce((product, x, m) => (m === j ? product : 2 * product * (nodes[j] - x)), 1);
 }
 
 /** The Gauss–Legendre rule of n points on [−1, 1]: the roots of Pₙ, with the weights 2(1 − ξ²)/(nPₙ₋₁ − nξPₙ)². */
@@ -69,7 +93,8 @@ export function elementDerivative({ nodes, barycentric }: Element): Float64Array
       if (i !== j) matrix[i * n + j] = barycentric[j] / barycentric[i] / (nodes[i] - nodes[j]);
     }
   }
-  balanceRows(matrix, n, -1);
+  if (nodes[0] === -1) balanceRows(matrix, n, -1);
+  else for (let i = 0; i < n; i++) matrix[i * n + i] = -matrix.subarray(i * n, (i + 1) * n).reduce((a, b) => a + b);
   return matrix;
 }
 

@@ -1,21 +1,24 @@
-import { type Axis, type Matrix, sparseMatrix } from "@sem/core";
+import { type Axis, type Matrix, measureAt, sparseMatrix } from "@sem/core";
 import { legendre } from "./element.js";
-import { type Mesh, unknownAt } from "./mesh.js";
+import { byElement, type Mesh, unknownAt } from "./mesh.js";
 
 /** In each cell, the highest Legendre polynomials and those just below: two of each where there are enough, for parity. */
 export function finestModes(mesh: Mesh): ReturnType<Required<Axis>["finestModes"]> {
-  const { cells, degree, size, element, widths } = mesh;
+  const { cells, degree, size, points, widths } = mesh;
   const count = degree < 4 ? 1 : 2;
   const band = (highest: number): Matrix =>
     sparseMatrix(count * cells, size, (add) => {
       for (let m = 0; m < count; m++) {
-        const values = element.nodes.map((x) => (highest === m ? 1 : legendre(highest - m, x)[1]));
-        const square = values.reduce((sum, value, j) => sum + element.weights[j] * value * value, 0);
+        const rowOf = byElement(mesh, ({ nodes, weights }) => {
+          const values = nodes.map((x) => (highest === m ? 1 : legendre(highest - m, x)[1]));
+          const square = values.reduce((sum, value, j) => sum + weights[j] * value * value, 0);
+          return values.map((value, j) => (weights[j] * value) / Math.sqrt(square));
+        });
         widths.forEach((width, cell) => {
-          values.forEach((value, j) => {
+          const root = Math.sqrt((width / 2) * measureAt(mesh, points[(cell + 1) * degree] - width / 2));
+          rowOf(cell).forEach((value, j) => {
             const unknown = unknownAt(mesh, cell * degree + j);
-            if (unknown >= 0)
-              add(count * cell + m, unknown, element.weights[j] * value * Math.sqrt(width / 2 / square));
+            if (unknown >= 0) add(count * cell + m, unknown, value * root);
           });
         });
       }

@@ -3,4 +3,12 @@
  * @module @sem/qk
  */
 export { qk, qkSize } from "./axis.js";
-export type { Boundary, ElementOptions, EndCondition, EqualCells, QkOptions, UnequalCells } from "./options.js";
+export type {
+  Boundary,
+  ElementOptions,
+  EndCondition,
+  EqualCells,
+  QkOptions,
+  RadialOptions,
+  UnequalCells,
+} from "./options.js";

@@ -1,24 +1,26 @@
 import { InputError, type SparseMatrix, sparseMatrix } from "@sem/core";
-import { type Mesh, unknownAt } from "./mesh.js";
+import { byElement, type Mesh, unknownAt } from "./mesh.js";
 
 /** Evaluates the polynomial of each position's cell by the barycentric formula Σ uⱼλⱼ/(x − xⱼ) / Σ λⱼ/(x − xⱼ). */
 export function interpolation(mesh: Mesh, positions: ArrayLike<number>): SparseMatrix {
   if (typeof positions !== "object" || !Number.isInteger(positions?.length)) {
     throw new InputError("points", "is not a list; give an array of positions.");
   }
-  const { degree, points, element } = mesh;
+  const { degree, points } = mesh;
+  const weightsOf = byElement(mesh, ({ barycentric }) => barycentric);
   const terms = new Float64Array(degree + 1);
   return sparseMatrix(positions.length, mesh.size, (add) => {
     for (let row = 0; row < positions.length; row++) {
       const x = withinRange(mesh, positions[row]);
-      const start = cellOf(mesh, x) * degree;
+      const cell = cellOf(mesh, x);
+      const start = cell * degree;
       let nearest = Infinity;
       for (let j = 0; j <= degree; j++) nearest = Math.min(nearest, Math.abs(x - points[start + j]));
       let sum = 0;
       for (let j = 0; j <= degree; j++) {
         // Scaled by the least distance, no term overflows; on a node, all but one vanish.
         const distance = x - points[start + j];
-        terms[j] = element.barycentric[j] * (distance === 0 ? 1 : nearest / distance);
+        terms[j] = weightsOf(cell)[j] * (distance === 0 ? 1 : nearest / distance);
         sum += terms[j];
       }
       for (let j = 0; j <= degree; j++) {

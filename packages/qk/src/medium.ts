@@ -1,45 +1,67 @@
-import { InputError } from "@sem/core";
+import { InputError, measureAt } from "@sem/core";
 import { type Element, elementDerivative, elementStiffness, gauss, lagrange } from "./element.js";
-import type { Mesh } from "./mesh.js";
+import { byElement, type Mesh } from "./mesh.js";
 import { requireCoefficient } from "./options.js";
 
 /** The coefficient a of −(a u′)′ on the cells of an axis. */
 export interface Medium {
-  /** Gives ∫ a ℓ′ᵢ ℓ′ⱼ dξ on the reference element of each cell. A matrix lasts until the next is asked for. */
+  /** Returns a function that gives ∫ a ℓ′ᵢ ℓ′ⱼ·measure dξ on the reference element of a cell. */
   cellStiffness(): (cell: number) => Float64Array;
-  /** The value of a at each end. */
+  /** Its value at node j of a cell, from inside that cell. */
+  at(cell: number, j: number): number;
+  /** Its value times the measure, at each end. */
   readonly flux: readonly [number, number];
+  /** Its harmonic mean. */
+  readonly typical: number;
 }
 
-/** A function is sampled at Gauss points, which lie inside the cells: a jump on an edge is then taken exactly. */
+/** A function is read this many roundings inside an edge, so that it may jump there. */
+const INSIDE = 16 * Number.EPSILON;
+
+/** The stiffness takes a function at Gauss points, which lie inside the cells: a jump on an edge is then exact. */
 export function medium(mesh: Mesh): Medium {
-  const { coefficient, cells, degree, element, points, widths, range } = mesh;
-  if (typeof coefficient !== "function") {
-    const cellStiffness: Medium["cellStiffness"] = () => {
-      const plain = elementStiffness(element);
-      return (cell) => (coefficient ? plain.map((entry) => coefficient[cell] * entry) : plain);
-    };
-    return { cellStiffness, flux: [coefficient?.[0] ?? 1, coefficient?.[cells - 1] ?? 1] };
-  }
-  const rule = gauss(degree + 1);
-  const samples = Array.from(widths, (width, cell) =>
-    rule.nodes.map((node, q) => {
+  const { coefficient, radial, cells, degree, element, points, widths, range } = mesh;
+  const varies = typeof coefficient === "function";
+  const layer = (cell: number): number => (varies ? 1 : (coefficient?.[cell] ?? 1));
+  const rule = varies || radial ? gauss(degree + 1) : { nodes: Float64Array.of(0), weights: Float64Array.of(2) };
+  const count = rule.nodes.length;
+  const samples = new Float64Array(cells * count);
+  let resistance = 0;
+  widths.forEach((width, cell) => {
+    rule.nodes.forEach((node, q) => {
       const x = points[(cell + 1) * degree] - (width * (1 - node)) / 2;
-      return rule.weights[q] * requireCoefficient(coefficient(x), `at ${x}`);
-    }),
-  );
-  const [left, right] = range.map((end, side) => {
-    // The limit from inside, in case the function jumps just there.
-    const step = 4 * Number.EPSILON * Math.max(Math.abs(end), widths[side * (cells - 1)]);
-    const value = coefficient(side === 0 ? end + step : end - step);
-    if (value >= 0 && value < Infinity) return value;
-    throw new InputError("coefficient", `is ${value} at the end ${end}; it must be finite there, and not negative.`);
+      const value = varies ? requireCoefficient(coefficient(x), `at ${x}`) : layer(cell);
+      samples[cell * count + q] = rule.weights[q] * value * measureAt(mesh, x);
+      resistance += (rule.weights[q] * width) / 2 / value;
+    });
   });
-  const cellStiffness: Medium["cellStiffness"] = () => {
-    const slopes = slopesAt(element, rule.nodes);
-    return (cell) => weightedStiffness(slopes, samples[cell]);
+  const nodal = varies ? nodalValues(mesh, coefficient) : undefined;
+  const at: Medium["at"] = (cell, j) => nodal?.[cell * (degree + 1) + j] ?? layer(cell);
+  return {
+    at,
+    flux: [at(0, 0) * measureAt(mesh, range[0]), at(cells - 1, degree) * measureAt(mesh, range[1])],
+    typical: (range[1] - range[0]) / resistance,
+    cellStiffness() {
+      if (varies || radial) {
+        const slopesOf = byElement(mesh, (own) => slopesAt(own, rule.nodes));
+        return (cell) => weightedStiffness(slopesOf(cell), samples.subarray(cell * count, (cell + 1) * count));
+      }
+      const plain = elementStiffness(element);
+      return (cell) => (coefficient ? plain.map((entry) => layer(cell) * entry) : plain);
+    },
   };
-  return { cellStiffness, flux: [left, right] };
+}
+
+/** The values at the nodes of each cell in turn. On an edge they may be 0. */
+function nodalValues({ cells, degree, points, widths }: Mesh, coefficient: (x: number) => number): Float64Array {
+  return new Float64Array(cells * (degree + 1)).map((_, place) => {
+    const [cell, j] = [Math.floor(place / (degree + 1)), place % (degree + 1)];
+    const x = points[cell * degree + j];
+    const inward = Number(j === 0) - Number(j === degree);
+    const value = coefficient(x + inward * INSIDE * Math.max(Math.abs(x), widths[cell]));
+    if (value >= 0 && value < Infinity) return value;
+    throw new InputError("coefficient", `is ${value} at ${x}; it must be finite, and positive inside the axis.`);
+  });
 }
 
 /** For each node j, ℓ′ⱼ at the positions. */

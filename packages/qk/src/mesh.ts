@@ -1,11 +1,13 @@
-import { type Element, element } from "./element.js";
+import { type Element, element, radauElement } from "./element.js";
 import type { Plan } from "./options.js";
 
 /** The cells of an axis. Node j of cell c is point c·degree + j. */
 export interface Mesh extends Plan {
   readonly element: Element;
+  /** That of the first cell, which differs from the others' at the radius 0. */
+  readonly firstElement: Element;
   readonly widths: Float64Array;
-  /** The positions of all points, both ends among them. */
+  /** The positions of all points, both ends among them, but not the radius 0. */
   readonly points: Float64Array;
 }
 
@@ -36,7 +38,16 @@ export function mesh(plan: Plan): Mesh {
   }
   points[0] = left;
   points[cells * degree] = right;
-  return { ...plan, element: reference, widths, points };
+  const firstElement = plan.radial && left === 0 ? radauElement(degree) : reference;
+  if (firstElement !== reference) points.set(firstElement.nodes.map((x) => (points[degree] * (1 + x)) / 2));
+  return { ...plan, element: reference, firstElement, widths, points };
+}
+
+/** Returns a function that gives, for each cell, what `make` makes of its element. */
+export function byElement<T>({ element, firstElement }: Mesh, make: (element: Element) => T): (cell: number) => T {
+  const others = make(element);
+  const first = firstElement === element ? others : make(firstElement);
+  return (cell) => (cell === 0 ? first : others);
 }
 
 function isSymmetric(edges: Float64Array): boolean {

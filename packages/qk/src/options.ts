@@ -1,4 +1,4 @@
-import { InputError, requireInteger } from "@sem/core";
+import { type Axis, InputError, requireInteger } from "@sem/core";
 
 /** What vanishes at one end of an axis: u (`dirichlet`), the outward derivative ∂u/∂n (`neumann`), or ∂u/∂n + robin·u. */
 export type EndCondition =
@@ -20,6 +20,16 @@ export interface ElementOptions {
   readonly boundary?: Boundary;
   /** The positive a in −(a u′)′: a function of the position, or one number per cell (1). Put its jumps on edges. */
   readonly coefficient?: ((x: number) => number) | ArrayLike<number>;
+  /** Makes it the radius r of polar or cylindrical coordinates. If it starts at 0, `boundary` is the outer end's alone. */
+  readonly radial?: boolean | RadialOptions;
+}
+
+/** What goes with a radius: a winding number, or an axis for the angle. */
+export interface RadialOptions {
+  /** The whole number m for which fields are u(r)·exp(imθ) (0). The weights then hold the 2π of the angle. */
+  readonly winding?: number;
+  /** The name of the axis that is θ, in radians. In a grid it stands next to this one. */
+  readonly angle?: string;
 }
 
 /** An axis whose cells have one width. */
@@ -50,13 +60,15 @@ export interface Plan {
   /** The factor of u in the condition at each end; 0 unless it is a Robin end. */
   readonly robin: readonly [number, number];
   readonly coefficient?: ((x: number) => number) | Float64Array;
+  readonly radial?: Axis["radial"];
   /** The point that is the first unknown. */
   readonly first: number;
   readonly size: number;
 }
 
-const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary", "coefficient"];
+const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary", "coefficient", "radial"];
 const HIGHEST_DEGREE = 256;
+const MOST_WINDING = 1_000_000;
 /** The most entries of a matrix: 3 GB. */
 const MOST_ENTRIES = 2 ** 28;
 /** Lengths up to this, and down to its inverse, have squares that f64 holds. */
@@ -77,7 +89,9 @@ export function plan(options: QkOptions): Plan {
     throw new InputError("edges", "stands in place of range and cells; give either those two or edges.");
   }
   const mesh = edges === undefined ? equalCells(range, cells, degree) : unequalCells(edges, degree);
-  const [left, right] = endConditions(boundary);
+  const radial = checkedRadial(options.radial, mesh.range, boundary);
+  const [given, right] = endConditions(boundary);
+  const left = radial && mesh.range[0] === 0 ? "neumann" : given;
   const first = left === "dirichlet" ? 1 : 0;
   const size = mesh.cells * degree + (right === "dirichlet" || right === "periodic" ? 0 : 1) - first;
   if (size === 0) {
@@ -85,7 +99,34 @@ export function plan(options: QkOptions): Plan {
   }
   const robin = [robinFactor(left), robinFactor(right)] as const;
   const coefficient = checkedCoefficient(options.coefficient, mesh.cells);
-  return { ...mesh, degree, periodic: left === "periodic", robin, coefficient, first, size };
+  return { ...mesh, degree, periodic: left === "periodic", robin, coefficient, radial, first, size };
+}
+
+function checkedRadial(radial: ElementOptions["radial"], [left]: Plan["range"], boundary: Boundary): Plan["radial"] {
+  if (radial === undefined || radial === false) return undefined;
+  const { winding, angle, ...rest } = radial === true ? ({} as RadialOptions) : (radial ?? {});
+  if ((radial !== true && typeof radial !== "object") || radial === null || Object.keys(rest).length > 0) {
+    throw new InputError("radial", `is ${JSON.stringify(radial)}; use true, { winding: m } or { angle: name }.`);
+  }
+  if (left < 0)
+    throw new InputError("radial", `makes this axis a radius, but it starts at ${left}; start at 0 or more.`);
+  if (boundary === "periodic")
+    throw new InputError("boundary", "is periodic, which a radius cannot be; give its ends.");
+  if (left === 0 && Array.isArray(boundary)) {
+    throw new InputError(
+      "boundary",
+      "is a pair, but the radius 0 is no boundary; give the outer end's condition alone.",
+    );
+  }
+  if (angle === undefined) {
+    requireInteger("radial.winding", winding ?? 0, -MOST_WINDING, MOST_WINDING);
+    return { measure: 2 * Math.PI, winding: winding ?? 0 };
+  }
+  if (typeof angle !== "string") throw new InputError("radial.angle", `is ${angle}; give the name of an axis.`);
+  if (winding !== undefined) {
+    throw new InputError("radial.winding", `stands in place of the axis ${angle}; give either winding or angle.`);
+  }
+  return { measure: 1, winding: 0, angle };
 }
 
 function robinFactor(end: EndCondition | "periodic"): number {
