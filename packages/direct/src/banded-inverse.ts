@@ -13,7 +13,7 @@ const FEWEST_NODES = 2 ** 21;
 const LEAST_CLEARANCE = 0.1;
 
 /** The axis that is better solved banded than transformed there and back, if there is one. */
-function bandedAxis({ backend, shape, size }: Grid, spectrum: Spectrum): number | undefined {
+export function bandedAxis({ backend, shape, size }: Grid, spectrum: Spectrum): number | undefined {
   if (spectrum.long) return spectrum.long.index;
   if (!backend.driver.prepareLineSolve || size < FEWEST_NODES) return undefined;
   const savings = shape.map((n, k) => {

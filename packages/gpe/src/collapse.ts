@@ -22,7 +22,9 @@ export async function collapseReason(state: Condensate, surplus: number): Promis
     const density = mul(abs2(u), discrete < 0 ? 1 : along(discrete, new Float64Array(count).fill(1, j, j + 1)));
     const share = await state.mean(density);
     const attracts = share > EMPTY && (await state.mean(mul(repulsion.potential, density))) < 0;
-    if (attracts && (await nodesHolding(state, mul(density, 1 / share))) < FEWEST_NODES) return COLLAPSE;
+    if (!attracts) continue;
+    const own = mul(density, 1 / share);
+    if ((await nodesHolding(state, own)) < FEWEST_NODES || (await shareOnAxis(state, own)) > 0.5) return COLLAPSE;
   }
   // With a negative surplus, each further shrinking along two axes lowers the energy, without end.
   return repulsion.isContact && surplus < 0 && (await narrowAxes(state)) >= 2 ? COLLAPSE : undefined;
@@ -41,13 +43,24 @@ async function nodesHolding({ grid }: Condensate, density: Expression): Promise<
   return inverse ** (-1 / grid.axes.filter(({ discrete }) => !discrete).length);
 }
 
+/** How much of a density of mean 1 lies on the nodes next to the axis of a cylinder. */
+async function shareOnAxis(state: Condensate, density: Expression): Promise<number> {
+  const k = state.grid.axes.findIndex(({ radial, range }) => radial && range[0] === 0);
+  if (k < 0) return 0;
+  return state.mean(mul(density, along(k, new Float64Array(state.grid.shape[k]).fill(1, 0, Math.ceil(FEWEST_NODES)))));
+}
+
+/** The directions of space in which the state is narrow. */
 async function narrowAxes(state: Condensate): Promise<number> {
   let narrow = 0;
-  for (const [k, { weights, nodes, discrete }] of state.grid.axes.entries()) {
-    const length = weights.reduce((sum, weight) => sum + weight);
+  for (const [k, { weights, nodes, discrete, radial, range }] of state.grid.axes.entries()) {
+    const length = radial ? range[1] - range[0] : weights.reduce((sum, weight) => sum + weight);
     const angles = nodes.map((x) => (2 * Math.PI * x) / length);
     const means = [Math.cos, Math.sin].map((wave) => state.mean(mul(abs2(state.u), along(k, angles.map(wave)))));
-    if (!discrete && Math.hypot(...(await Promise.all(means))) > NARROW) narrow++;
+    const [cosine, sine] = await Promise.all(means);
+    // A peak on the axis of a cylinder is narrow in the whole plane, and a ring only across itself.
+    if (radial && range[0] === 0 && cosine > NARROW && sine > 0) narrow += 2;
+    else if (!discrete && Math.hypot(cosine, sine) > NARROW) narrow++;
   }
   return narrow;
 }

@@ -49,6 +49,14 @@ export function dipolarArrays(spatial: number, options: DipolarOptions): number 
 /** ρ ↦ g∫ (1 − 3cos²θ)/|r − r′|³ ρ(r′) dr′, as the `nonlocal` term of a gas. All components carry the same dipole. */
 export function dipolar(grid: Grid, options: DipolarOptions): Operator & Owned {
   const axes = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
+  const curved = grid.axes.findIndex(({ radial, coefficient }) => radial || coefficient);
+  if (curved >= 0) {
+    const kind = grid.axes[curved].radial ? "is radial" : "has a coefficient";
+    throw new InputError(
+      "dipolar",
+      `needs plain Cartesian axes, but ${grid.names[curved]} ${kind}; remove one of them.`,
+    );
+  }
   const direction = dipoleDirection(axes.length, options);
   const { strength, cutoff } = options;
   const diameter = Math.hypot(...axes.map((k) => grid.axes[k].weights.reduce((sum, weight) => sum + weight)));

@@ -1,4 +1,4 @@
-import { add, along, call, type Expression, mul } from "@sem/core";
+import { add, along, call, type Expression, mul, polarPlane } from "@sem/core";
 import type { Condensate } from "./condensate.js";
 import { cloudOf, type Vortex, vortexFactor } from "./vortices.js";
 
@@ -18,9 +18,31 @@ export function tilt({ grid, u }: Condensate, size: number, random: () => number
   const draw = (): number => size * Math.sign(random() - 0.5) * (0.3 + 0.7 * random());
   const byComponent = (): Expression =>
     discrete < 0 ? draw() : along(discrete, new Float64Array(grid.shape[discrete]).map(draw));
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
   const slopes = grid.axes.flatMap(({ nodes }, k) => {
     const [first, span] = [nodes[0], nodes[nodes.length - 1] - nodes[0] || 1];
     const offset = 0.05 + 0.1 * random();
+    if (k === angle) {
+      // A slope across the plane, which is smooth on the axis.
+      const { nodes: radii, range } = grid.axes[radius];
+      const arm = along(
+        radius,
+        radii.map((r) => (2 * Math.PI * r) / range[1]),
+      );
+      return mul(
+        byComponent(),
+        call(
+          "sin",
+          mul(
+            arm,
+            along(
+              k,
+              nodes.map((turn) => Math.cos(turn + 9 * offset)),
+            ),
+          ),
+        ),
+      );
+    }
     const wave = nodes.map((x) => Math.sin(2 * Math.PI * ((x - first) / span + offset)));
     return k === discrete ? [] : mul(byComponent(), along(k, wave));
   });
@@ -40,7 +62,7 @@ export async function scatterVortices(
   if (!cloud) return;
   // A Thomas–Fermi disc has R² = 3⟨r²⟩.
   const radius = Math.sqrt(3 * cloud.square);
-  const kinetic = H.separable.kinetic[grid.axes[0].discrete ? 1 : 0];
+  const kinetic = H.separable.kinetic[polarPlane(grid)?.radius ?? (grid.axes[0].discrete ? 1 : 0)];
   const count = Math.min(Math.round((share * Math.abs(rotation) * radius ** 2) / (2 * kinetic)), MOST_VORTICES);
   for (let k = 0; k < count; k++) {
     // A sunflower's spiral spreads them evenly.

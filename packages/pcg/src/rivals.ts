@@ -3,7 +3,6 @@ import {
   call,
   div,
   type Expression,
-  type Grid,
   InputError,
   mul,
   type Owned,
@@ -12,7 +11,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { type Separable, type SplitOperator, separable } from "@sem/direct";
+import { boxEnergy, type Separable, type SplitOperator, separable } from "@sem/direct";
 import type { Preconditioner } from "./types.js";
 
 /**
@@ -46,6 +45,7 @@ export function rivalPreconditioner(operator: SplitOperator, name: Rival): Promi
     const dispose = (): void => {
       for (const part of parts) part.dispose();
     };
+    // A potential below this is too weak to matter beside the kinetic energy of any state.
     const floor = boxEnergy(grid, kinetic);
     if (name === "remainder-sandwich") return { ...sandwich(operator.separable, remainder, floor, keep), dispose };
 
@@ -59,12 +59,6 @@ export function rivalPreconditioner(operator: SplitOperator, name: Rival): Promi
       dispose,
     };
   });
-}
-
-/** The least κπ²/L² of an axis. A potential below it is too weak to matter beside the kinetic energy of any state. */
-function boxEnergy({ axes }: Grid, kinetic: readonly number[]): number {
-  const lengths = axes.map(({ weights }) => weights.reduce((sum, weight) => sum + weight));
-  return Math.min(...lengths.map((length, k) => kinetic[k] * (Math.PI / length) ** 2));
 }
 
 function definiteShift({ lowest, zeroPoint }: Separable): number {

@@ -1,5 +1,6 @@
 import { type Field, type Grid, grid, InputError, scoped } from "@sem/core";
 import * as z from "zod/mini";
+import { layersOn } from "./axes/coefficient.js";
 import { type AXIS_KEYS, planAxes } from "./axes/index.js";
 import type { AxisPlan } from "./axes/plan.js";
 import { didYouMean, optional, REAL, section, type ValuesOf, WHOLE } from "./file/schema.js";
@@ -120,7 +121,8 @@ function planChanged(path: string, changes: Changes, axes: NonNullable<File["axe
   if (Object.keys(shared).length + owners.size === 0) {
     throw new InputError(path, "changes nothing; give degree, cells or points, such as { cells: 2 }.");
   }
-  const plans = [...fine.axes].map(([name, { size, range }]) => {
+  const plans = [...fine.axes].map(([name, whole]) => {
+    const { size, range } = whole;
     const owner = owners.get(name);
     const own = owner === undefined ? {} : single[owner];
     const axis: Record<string, unknown> = { ...axes[name] };
@@ -133,7 +135,12 @@ function planChanged(path: string, changes: Changes, axes: NonNullable<File["axe
     if (own.edges) Object.assign(axis, { range: undefined, cells: undefined });
     else if (own.cells !== undefined) Object.assign(axis, { range, edges: undefined });
     const keyOf = (key: string): string => `${path}${key.split(".")[0] in own ? `.axes.${owner}` : ""}.${key}`;
-    const plan = planOne(name, { ...axis, ...own }, fine, (key) => (key in shared || owner ? keyOf(key) : path));
+    const planWith = (coefficient: unknown): AxisPlan =>
+      planOne(name, { ...axis, ...own, coefficient }, fine, (key) => (key in shared || owner ? keyOf(key) : path));
+    const layers = axis.coefficient;
+    const plan = planWith(
+      Array.isArray(layers) ? layersOn(layers, whole.edges?.() ?? [], planWith(undefined).edges?.() ?? []) : layers,
+    );
     if (plan.range.some((end, k) => end !== range[k])) {
       throw new InputError(keyOf("edges"), `has other ends than the axis; go from ${range[0]} to ${range[1]}.`);
     }

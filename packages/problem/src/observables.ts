@@ -1,6 +1,7 @@
 import { type Field, type Grid, InputError, type Owned, scoped } from "@sem/core";
 import { type Observable, observables } from "@sem/schrodinger";
 import * as z from "zod/mini";
+import { polarOf } from "./axes/radial.js";
 import { didYouMean, FORMULA, optional, section, type ValuesOf, word } from "./file/schema.js";
 import type { Setting } from "./tasks/task.js";
 
@@ -11,7 +12,10 @@ const BUILT_IN = section(
     position: optional(AXIS, "The mean of this coordinate."),
     width: optional(AXIS, "The standard deviation of this coordinate."),
     momentum: optional(AXIS, "The mean of −i∂ along this axis."),
-    angularMomentum: optional(z.tuple([AXIS, AXIS], "two axes, such as [x, y]"), "The mean of −i(x ∂_y − y ∂_x)."),
+    angularMomentum: optional(
+      z.tuple([AXIS, AXIS], "two axes, such as [x, y]"),
+      "The mean of −i(x ∂_y − y ∂_x), or of −i ∂_θ for [r, θ].",
+    ),
     overlap: optional(FORMULA, "|⟨φ, ψ⟩|²/‖φ‖² for a formula φ. In evolve, initial is the state at t = 0."),
     part: optional(word(["real", "imag"]), "With overlap: this part of the amplitude ⟨φ, ψ⟩/‖φ‖ instead."),
   },
@@ -111,5 +115,12 @@ function planBuiltIn(key: string, given: z.output<typeof BUILT_IN>, setting: Set
     const mend = didYouMean(name, space) ?? `use one of ${space.join(", ")}.`;
     throw new InputError(`${key}.${kind}`, `has ${name}, which is not an axis of space; ${mend}`);
   });
+  const { radius, angle } = polarOf(setting.axes) ?? {};
+  const places = [value].flat().map((name) => [...setting.axes.keys()].indexOf(name));
+  const curved = kind === "angularMomentum" && places.some((place) => place === radius || place === angle);
+  if (curved && (places[0] !== radius || places[1] !== angle)) {
+    const mend = angle === undefined ? "L_z is the winding number" : "give the radius and then the angle, for L_z";
+    throw new InputError(`${key}.${kind}`, `is not a Cartesian plane; ${mend}.`);
+  }
   return { [kind]: value } as Observable;
 }

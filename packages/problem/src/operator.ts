@@ -1,6 +1,7 @@
 import { add, type Expression, evaluate, type Grid, InputError, leavesOf, type Scope } from "@sem/core";
 import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
 import * as z from "zod/mini";
+import { polarOf } from "./axes/radial.js";
 import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";
 import type { Formulas } from "./formulas.js";
 import type { Setting } from "./tasks/task.js";
@@ -64,8 +65,8 @@ export function planPotential(
 /** Checks the operator's keys. `couplings` are its terms that are not pointwise. */
 export function planOperator(file: File, setting: Setting, couplings: readonly Term[] = []): OperatorPlan {
   const { kinetic, potential, separable: part } = planPotential(file, setting);
-  const ranges = Object.fromEntries([...setting.axes].map(([name, { range }]) => [name, range]));
-  const separable = isSeparableFormula(potential, ranges) && (part === undefined || agree(potential, part, ranges));
+  const separable =
+    isSeparable(potential, setting) && (part === undefined || agree(potential, part, rangesOf(setting)));
   const parts = couplings.some(({ complex }) => complex) ? 2 : 1;
   return {
     separable: separable && couplings.length === 0,
@@ -83,6 +84,20 @@ export function planOperator(file: File, setting: Setting, couplings: readonly T
       return H;
     },
   };
+}
+
+/** Whether a potential can be diagonalized whole: a sum of terms in one coordinate each, none of them a polar angle. */
+export function isSeparable(potential: Expression, setting: Setting): boolean {
+  const angle = polarOf(setting.axes)?.angle;
+  const name = [...setting.axes.keys()][angle ?? -1];
+  const turns = leavesOf(potential).some((leaf) =>
+    leaf.kind === "vector" ? leaf.axis === angle : leaf.kind === "coordinate" && leaf.name === name,
+  );
+  return !turns && isSeparableFormula(potential, rangesOf(setting));
+}
+
+function rangesOf({ axes }: Setting): Record<string, readonly [number, number]> {
+  return Object.fromEntries([...axes].map(([name, { range }]) => [name, range]));
 }
 
 /** Whether two formulas agree at some points of the box, which is enough for an estimate. */

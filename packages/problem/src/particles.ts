@@ -80,7 +80,8 @@ export function expandParticles(file: File): Expansion {
 
   const formulas = new Formulas([...names, ...local], constants, units);
   formulas.whole("particles.count", written.count);
-  const axes = [...planAxes(file, formulas)].map(([name, { range }]): [string, ParticleAxis] => {
+  const axes = [...planAxes(file, formulas)].map(([name, { range, radial }]): [string, ParticleAxis] => {
+    if (radial) throw new InputError(`axes.${name}.radial`, "cannot go with particles, which need Cartesian axes.");
     const axis = file.axes[name];
     const periodic = axis.basis === "fourier" || ("boundary" in axis && [axis.boundary].flat().includes("periodic"));
     return [name, periodic ? { period: range[1] - range[0] } : {}];
@@ -89,8 +90,16 @@ export function expandParticles(file: File): Expansion {
   const particles = under("particles", () => manyBody(Object.fromEntries(axes), { count, ...terms }));
   // The traps and the pair are read, and no other key may use their coordinates.
   formulas.coordinates.splice(names.length);
-  const copies = names.map((name, k) => [name, file.axes[own[k % own.length]]]);
+  const copies = names.map((name, k) => [name, copyOf(file.axes, own[k % own.length], name)]);
   return { axes: Object.fromEntries(copies), formulas, particles };
+}
+
+/** An axis under the name that it has for one particle, which its coefficient then uses too. */
+function copyOf(axes: File["axes"], name: string, copy: string): File["axes"][string] {
+  const axis = axes[name];
+  if (!("coefficient" in axis) || typeof axis.coefficient !== "string") return axis;
+  const coefficient = axis.coefficient.replace(/[\p{L}\p{N}_]+/gu, (word) => (word === name ? copy : word));
+  return { ...axis, coefficient };
 }
 
 /** The count may be a formula of constants, others of which use the coordinates that only the count settles. */

@@ -4,6 +4,7 @@ import * as z from "zod/mini";
 import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
 import { requireZeroEnds } from "./axes/ends.js";
 import { AXIS_KEYS, planAxes } from "./axes/index.js";
+import { polarOf } from "./axes/radial.js";
 import { applyOverride } from "./file/overrides.js";
 import { optional, required, section, type ValuesOf, validate, type Written, word } from "./file/schema.js";
 import { isRecord, readData, WHOLE_FILE } from "./file/text.js";
@@ -17,7 +18,7 @@ import { VIEW_KEYS, withViews } from "./views.js";
 
 /** The content of a problem file as plain data, which can be stored as JSON or posted to a worker. */
 export interface Problem {
-  /** What to compute: `solve`, `eigenstates`, `ground-state` or `evolve`. */
+  /** What to compute: `solve`, `eigenstates`, `ground-state`, `evolve`, `cahn-hilliard` or `allen-cahn`. */
   readonly task: string;
   /** The other keys of the file. */
   readonly [key: string]: unknown;
@@ -87,6 +88,7 @@ export function planProblem(problem: Problem, data?: ReadonlyMap<string, Datum>)
   // A task sees the file as if it listed the axes of every particle.
   const file = { ...written, axes: allAxes };
   const axes = planAxes(file, formulas);
+  polarOf(axes);
   if (task !== "solve") requireZeroEnds(axes, task, formulas);
   const shape = [...axes.values()].map(({ size }) => size);
   const setting = { formulas, particles, axes, shape, unknowns: shape.reduce((count, size) => count * size) };

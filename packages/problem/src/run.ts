@@ -11,6 +11,7 @@ import {
   scoped,
 } from "@sem/core";
 import { refine } from "./accuracy/refine.js";
+import { jumpWarnings } from "./axes/coefficient.js";
 import { type Checkpoints, checkpointer } from "./checkpoints/index.js";
 import type { Written } from "./file/schema.js";
 import type { Files } from "./inputs/files.js";
@@ -19,7 +20,7 @@ import { requireRoom } from "./memory.js";
 import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
 import type { Runner } from "./runner.js";
-import { copyStart, startFromFile, takesStart } from "./start.js";
+import { copyStart, isEvolution, startFromFile, takesStart } from "./start.js";
 import { Stopwatch } from "./stopwatch.js";
 import type { EvolveContext } from "./tasks/evolve.js";
 import { Inspector } from "./trust.js";
@@ -40,7 +41,7 @@ export interface RunProblemOptions extends RunOptions {
   readonly checkpoints?: Checkpoints;
   /** Gives the files that the problem names. Without it such a problem is refused. */
   readonly files?: Files;
-  /** Fields to iterate from, such as an earlier run's. They stay the caller's. `evolve` takes none. */
+  /** Fields to iterate from, such as an earlier run's. They stay the caller's. Steps in time take none. */
   readonly start?: {
     /** Their grid, which has the same coordinates and backend. */
     readonly grid: Grid;
@@ -76,7 +77,7 @@ export class Run extends Resource {
   readonly grid: Grid;
   /** The solution, or the states in the order of their eigenvalues. */
   readonly fields: readonly Field[];
-  /** The relative residual at the start and after each iteration. Empty for `evolve`. */
+  /** The relative residual at the start and after each iteration. Empty for steps in time. */
   readonly history: readonly number[];
 
   /** @internal */
@@ -128,7 +129,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
     },
     async run(plan, before) {
       const warnings = whole.formulas.unused.map((name) => `constants.${name} is not used; check its spelling.`);
-      warnings.push(...inputs.warnings);
+      warnings.push(...inputs.warnings, ...jumpWarnings(plan.axes));
       const space = await stopwatch.time("setup", () => {
         const axes = Object.fromEntries([...plan.axes].map(([name, axis]) => [name, axis.build()]));
         return grid(host, axes, mixed ? { device: backend } : { precision });
@@ -177,7 +178,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
 }
 
 function requireMixed(device: Backend, host: Backend, task: string): void {
-  if (task === "evolve") {
+  if (isEvolution(task)) {
     throw new InputError("precision", "is mixed, but time steps cannot be refined; use f32, or f64 on a CPU backend.");
   }
   if (!host.precisions.includes("f64")) {

@@ -11,6 +11,7 @@ import {
   scatteredNodes,
   sumAt,
   total,
+  withoutAngle,
 } from "./nodes.js";
 import type { Sampler } from "./potential.js";
 import { descend, slicesThrough } from "./separability.js";
@@ -57,7 +58,8 @@ export function sampleOf(model: Model, count: number, densities?: Profiles): Sam
 }
 
 /** Finds the ground state that goes with a separable potential. */
-function candidate(model: Model, profiles: Profiles): Candidate {
+function candidate(model: Model, given: Profiles): Candidate {
+  const profiles = withoutAngle(model.grid, given);
   const modes = profiles.map((profile, k) => model.groundState(profile, k));
   const densities = modes.map(({ density }) => density);
   const levels = modes.map(({ level }) => level);

@@ -70,11 +70,13 @@ function mismatch({ profiles, levels }: Trial, { nodes, values }: Sample, energy
 }
 
 /** The even part of a profile, if the axis is mirror-symmetric and the profile is not even yet. */
-function mirrored({ size, range, nodes, weights }: Axis, profile: Float64Array): Float64Array | undefined {
+function mirrored({ size, range, nodes, weights, coefficient }: Axis, profile: Float64Array): Float64Array | undefined {
   // A periodic axis has a node at its left end only, which is its own image.
   const periodic = nodes[0] === range[0] && nodes[size - 1] < range[1];
   const image = (i: number): number => (periodic ? (size - i) % size : size - 1 - i);
-  const symmetric = weights.every((weight, i) => Math.abs(weight - weights[image(i)]) <= 1e-9 * weight);
+  const isEven = (values: Float64Array): boolean =>
+    values.every((value, i) => Math.abs(value - values[image(i)]) <= 1e-9 * value);
+  const symmetric = isEven(weights) && (!coefficient || isEven(coefficient.values));
   if (!symmetric || profile.every((value, i) => value === profile[image(i)])) return undefined;
   return profile.map((value, i) => (value + profile[image(i)]) / 2);
 }

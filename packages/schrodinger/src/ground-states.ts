@@ -1,4 +1,4 @@
-import { type Axis, isSparse, sparseMatrix } from "@sem/core";
+import { type Axis, type Grid, isSparse, polarPlane, sparseMatrix } from "@sem/core";
 import { lowestAxisMode } from "@sem/direct";
 import { least } from "./nodes.js";
 
@@ -27,11 +27,19 @@ export function expectation(profile: Float64Array, density: Float64Array): numbe
  * are near an earlier one, or near it but for a constant, and then first-order perturbation serves.
  */
 export function groundStates(
-  axes: readonly Axis[],
+  grid: Grid,
   kinetic: readonly number[],
 ): (profile: Float64Array, k: number) => GroundState {
+  const { axes } = grid;
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
   const solved: (GroundState & { readonly profile: Float64Array; readonly k: number })[] = [];
+  let free: GroundState | undefined;
   return (profile, k) => {
+    if (k === angle) {
+      // The separable part is constant along an angle, whose kinetic energy is taken at half the radius.
+      free ??= lowest(axes[k], kinetic[k] / (axes[radius].range[1] / 2) ** 2);
+      return { level: free.level + expectation(profile, free.density), density: free.density };
+    }
     for (const known of solved) {
       if (axes[known.k] !== axes[k] || kinetic[known.k] !== kinetic[k]) continue;
       const change = profile.map((value, i) => value - known.profile[i]);
@@ -42,11 +50,15 @@ export function groundStates(
         return { level: known.level + shift, density: known.density };
       }
     }
-    const { value: level, vector } = lowestAxisMode(affordable(axes[k]), kinetic[k], profile);
-    const density = axes[k].weights.map((weight, i) => weight * vector[i] ** 2);
-    solved.push({ profile, k, level, density });
-    return { level, density };
+    const found = lowest(axes[k], kinetic[k], profile);
+    solved.push({ profile, k, ...found });
+    return found;
   };
+}
+
+function lowest(axis: Axis, kinetic: number, profile?: Float64Array): GroundState {
+  const { value: level, vector } = lowestAxisMode(affordable(axis), kinetic, profile);
+  return { level, density: axis.weights.map((weight, i) => weight * vector[i] ** 2) };
 }
 
 /** The axis itself or, in place of a long dense one, three-point differences on its nodes: enough for an estimate. */

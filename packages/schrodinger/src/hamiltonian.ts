@@ -12,10 +12,10 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
+import { boxEnergy, operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { chooseSeparablePart } from "./choice.js";
 import { groundStates } from "./ground-states.js";
-import { combine, type Profiles, profileSum, raised, total } from "./nodes.js";
+import { combine, type Profiles, profileSum, raised, withoutAngle } from "./nodes.js";
 import { readPotential, readValues, requireFiniteSum } from "./potential.js";
 import { remainderOf } from "./remainder.js";
 import { angularMomentum } from "./rotation.js";
@@ -29,7 +29,7 @@ export interface HamiltonianOptions {
   readonly kinetic?: number | readonly number[];
   /** The part V₁ of V to diagonalize, a sum of one-coordinate terms. It does not change H. By default it is chosen. */
   readonly separable?: string | Expression;
-  /** Ω, which adds −Ω·L_z in the first two axes, and makes H complex (0). */
+  /** Ω, which adds −Ω·L_z in the first two axes or about the axis of a cylinder, and makes H complex (0). */
   readonly rotation?: number;
   /** A further self-adjoint term that is not pointwise, such as a Rabi coupling. It stays the caller's. */
   readonly coupling?: Operator;
@@ -132,8 +132,7 @@ async function splitPotential(
 ): Promise<{ profiles: Profiles; remainder?: Expression }> {
   const read = (key: "potential" | "separable"): ReturnType<typeof readPotential> =>
     readPotential(grid, readValues(grid, options[key] ?? 0, key, options.constants), key);
-  // The least κπ²/L² of an axis.
-  const energy = Math.min(...grid.axes.map(({ weights }, k) => kinetic[k] * (Math.PI / total(weights)) ** 2));
+  const energy = boxEnergy(grid, kinetic);
   const potential = await read("potential");
   const given = options.separable === undefined ? undefined : await asSeparable(grid, await read("separable"), energy);
   if (options.separable !== undefined && !given) {
@@ -143,19 +142,23 @@ async function splitPotential(
     );
   }
   if (given) requireFiniteSum(grid, given, "separable");
+  if (given && !agree(given, withoutAngle(grid, given), energy)) {
+    throw new InputError("separable", "depends on the angle, which cannot be diagonalized; leave that term out.");
+  }
 
   const whole = await asSeparable(grid, potential, energy);
   const { terms, coupling } = potential;
   requireFiniteSum(grid, whole ?? terms, "potential");
   if (whole || !coupling) {
     const profiles = whole ?? terms;
-    if (!given || agree(profiles, given, energy)) return { profiles };
-    return { profiles: given, remainder: profileSum(combine(profiles, given, -1)) };
+    const part = withoutAngle(grid, !given || agree(profiles, given, energy) ? profiles : given);
+    if (part === profiles || agree(profiles, part, energy)) return { profiles: part };
+    return { profiles: part, remainder: profileSum(combine(profiles, part, -1)) };
   }
   const { profiles, constant } = given
-    ? { profiles: given, constant: 0 }
+    ? { profiles: withoutAngle(grid, given), constant: 0 }
     : chooseSeparablePart(
-        { grid, terms, coupling: coupling.at, groundState: groundStates(grid.axes, kinetic) },
+        { grid, terms, coupling: coupling.at, groundState: groundStates(grid, kinetic) },
         energy,
         options.evolving === true,
       );

@@ -1,4 +1,4 @@
-import { add, along, type Expression, type Grid } from "@sem/core";
+import { add, along, type Expression, type Grid, polarPlane } from "@sem/core";
 
 /** As much of a grid as it takes to evaluate a potential on the host. */
 export interface Mesh {
@@ -118,6 +118,15 @@ export function combine(a: Profiles, b: Profiles, factor: number = 1): Profiles 
 /** A separable function plus a constant, shared evenly so that equal axes stay equal. */
 export function raised(profiles: Profiles, constant: number): Profiles {
   return profiles.map((profile) => profile.map((value) => value + constant / profiles.length));
+}
+
+/** A separable function with the profile of a polar angle replaced by its mean, since only that can be diagonalized. */
+export function withoutAngle(grid: Grid, profiles: Profiles): Profiles {
+  const angle = polarPlane(grid)?.angle;
+  if (angle === undefined) return profiles;
+  const [{ weights }, profile] = [grid.axes[angle], profiles[angle]];
+  const mean = profile[0] + total(profile.map((value, i) => (value - profile[0]) * weights[i])) / total(weights);
+  return profiles.with(angle, new Float64Array(profile.length).fill(mean));
 }
 
 /** A separable function as an expression. */

@@ -1,4 +1,4 @@
-import { type Axis, type Expression, evaluate, leavesOf, type Matrix, matrixVector } from "@sem/core";
+import { type Axis, type Expression, evaluate, leavesOf, type Matrix, matrixVector, measureAt } from "@sem/core";
 
 /** V along one axis, averaged over the others. */
 export type PotentialLine = (points: Float64Array) => Float64Array;
@@ -79,5 +79,6 @@ function fineRule(axis: Axis): FineRule {
   const widths = stops.slice(1).map((end, i) => end - stops[i]);
   const points = Float64Array.from(widths.flatMap((width, i) => GAUSS.map(([place]) => stops[i] + width * place)));
   const weights = Float64Array.from(widths.flatMap((width) => GAUSS.map(([, weight]) => width * weight)));
+  for (const [i, x] of points.entries()) weights[i] *= measureAt(axis, x);
   return { points, weights, interpolation: axis.interpolation(points) };
 }

@@ -13,6 +13,7 @@ import {
   type Operator,
   type Owned,
   type Product,
+  polarPlane,
   Resource,
   sparseMatrix,
   variable,
@@ -29,7 +30,10 @@ export function skewDerivative(axis: Axis): Matrix {
   );
 }
 
-/** factor·L_z, with L_z = −i(x ∂_y − y ∂_x) in the first two axes of space. It holds one complex field once it is applied. */
+/**
+ * factor·L_z, with L_z = −i(x ∂_y − y ∂_x) in the first two axes of space, or −i ∂_θ in polar coordinates. The first holds
+ * one complex field once it is applied.
+ */
 export function angularMomentum(grid: Grid, factor: number = 1): Operator & Owned {
   if (!Number.isFinite(factor)) throw new InputError("rotation", `is ${-factor}; use a finite number.`);
   return new AngularMomentum(grid, factor);
@@ -46,31 +50,52 @@ class AngularMomentum extends Resource implements Operator {
 
   constructor(grid: Grid, factor: number) {
     super();
-    const plane = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k)).slice(0, 2);
-    if (plane.length < 2) throw new InputError("rotation", "needs two axes, in whose plane it turns; add one.");
-    const matrices = plane.map((k) => skewDerivative(grid.axes[k]));
-    const [x, y] = plane.map((k) => grid.axes[k].nodes);
+    const terms = turningTerms(grid).map(({ axis, arm }) => ({ axis, arm, matrix: skewDerivative(grid.axes[axis]) }));
     const largest = (values: Float64Array): number =>
       values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    const [dx, dy] = matrices.map((matrix) => {
+    const bounds = terms.map(({ arm, matrix }) => {
       const sums = new Float64Array(matrix.rows);
       forEachEntry(matrix, (row, _, value) => {
         sums[row] += Math.abs(value);
       });
-      return largest(sums);
+      return largest(sums) * (arm ? largest(arm.values) : 1);
     });
     this.grid = grid;
-    this.normBound = Math.abs(factor) * (largest(x) * dy + largest(y) * dx);
-    this.#derivatives = matrices.map((matrix, j) => this.own(grid.backend.product(grid, { axis: plane[j], matrix })));
-    const [output, work] = [variable("output"), variable("work")];
-    const turning = add(mul(along(plane[0], x), work), mul(-1, along(plane[1], y), output));
-    this.#combine = this.own(grid.kernel({ assign: [[output, mul(call("complex", 0, -factor), turning)]] }));
+    this.normBound = Math.abs(factor) * bounds.reduce((sum, bound) => sum + bound);
+    this.#derivatives = terms.map(({ axis, matrix }) => this.own(grid.backend.product(grid, { axis, matrix })));
+    const slopes = [variable("output"), variable("work")];
+    const turning = add(...terms.map(({ arm }, j) => (arm ? mul(along(arm.axis, arm.values), slopes[j]) : slopes[j])));
+    this.#combine = this.own(grid.kernel({ assign: [[slopes[0], mul(call("complex", 0, -factor), turning)]] }));
   }
 
   apply(input: Field, output: Field): void {
-    this.#work ??= this.own(this.grid.field({ complex: true }));
-    this.#derivatives[0].apply(input, output);
-    this.#derivatives[1].apply(input, this.#work);
-    this.#combine.run({ output, work: this.#work });
+    const [first, second] = this.#derivatives;
+    first.apply(input, output);
+    if (second) {
+      this.#work ??= this.own(this.grid.field({ complex: true }));
+      second.apply(input, this.#work);
+    }
+    this.#combine.run(this.#work ? { output, work: this.#work } : { output });
   }
+}
+
+/** A derivative along an axis, times a function of another. */
+interface TurningTerm {
+  readonly axis: number;
+  readonly arm?: { readonly axis: number; readonly values: Float64Array };
+}
+
+/** The terms of i·L_z: ∂_θ, or −y ∂_x and x ∂_y. */
+function turningTerms(grid: Grid): TurningTerm[] {
+  const polar = polarPlane(grid);
+  if (polar?.angle !== undefined) return [{ axis: polar.angle }];
+  if (polar) {
+    throw new InputError("rotation", "only adds −Ω·m to a state of winding number m; put that in the potential.");
+  }
+  const [x, y] = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
+  if (y === undefined) throw new InputError("rotation", "needs two axes, in whose plane it turns; add one.");
+  return [
+    { axis: x, arm: { axis: y, values: grid.axes[y].nodes.map((position) => -position) } },
+    { axis: y, arm: { axis: x, values: grid.axes[x].nodes } },
+  ];
 }

@@ -4,12 +4,14 @@ import {
   along,
   contract,
   div,
+  type Expression,
   type Field,
   forEachEntry,
   type Grid,
   grid as gridOf,
   type Layout,
   type Matrix,
+  mul,
   Resource,
   scoped,
   sparseMatrix,
@@ -71,7 +73,7 @@ export class Slab extends Resource {
   /** The residual of `solution`. This uses the kept source up. */
   residual(solution: Field): Promise<ResidualNorms> {
     return scoped(async (scope) => {
-      const { grid, axisMatrices } = this.#operator;
+      const { grid, axisMatrices, angular } = this.#operator;
       const planes = scope.own(this.#planesOf(solution));
       const rowSums = axisMatrices.map((matrix, axis) => {
         const across = axis === this.#axis;
@@ -79,18 +81,26 @@ export class Slab extends Resource {
         const product = scope.own(
           grid.backend.product(across ? grid : planes, { axis, matrix: rows, accumulate: true }),
         );
+        const factor = angular?.angle === axis ? this.#along(angular.radius, angular.factor) : undefined;
+        if (factor) this.#grid.assign(this.#source, div(this.#source, factor));
         product.apply(across ? solution : planes, this.#source);
+        if (factor) this.#grid.assign(this.#source, mul(this.#source, factor));
         const sums = new Float64Array(rows.rows);
         forEachEntry(rows, (row, _, value) => {
           sums[row] += Math.abs(value);
         });
-        return along(axis, sums);
+        return factor ? mul(factor, along(axis, sums)) : along(axis, sums);
       });
       return {
         plain: await this.#grid.norm(this.#source),
         byRow: await this.#grid.norm(div(this.#source, add(...rowSums))),
       };
     });
+  }
+
+  /** Values at the nodes of an axis of the whole grid, as an expression on the slab. */
+  #along(axis: number, values: Float64Array): Expression {
+    return along(axis, axis === this.#axis ? Float64Array.from(this.#indices, (i) => values[i]) : values);
   }
 
   #planesOf(field: Field): Field {

@@ -1,4 +1,4 @@
-import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector } from "@sem/core";
+import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector, polarPlane } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { sketchLines } from "./lines.js";
 import { scatteredNodes, total } from "./nodes.js";
@@ -50,6 +50,10 @@ export async function trust(H: SplitOperator, state: Field, options: TrustOption
   const profiles = grid.axes.map((axis, k) => profileOf(axis, lines[k], separable.kinetic[k]));
   if (!profiles.every(({ square }) => square > 0 && square < Infinity)) return [];
   const masses = profiles.map(({ profile }, k) => profile.density.map((value, i) => value * grid.axes[k].weights[i]));
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
+  // An angle's kinetic energy has the factor a/r², which is taken at the mean of its inverse.
+  const { nodes: radii, coefficient } = grid.axes[radius];
+  const arm = total(masses[radius].map((mass, i) => mass * radii[i] ** 2)) / (coefficient?.typical ?? 1);
   const count = grid.axes.length === 1 || Math.max(...grid.shape) > LONGEST.sparse ? 1 : POTENTIAL_LINES;
   const through = Object.fromEntries(
     scatteredNodes(grid, count, masses).map((own, k) => [
@@ -69,7 +73,7 @@ export async function trust(H: SplitOperator, state: Field, options: TrustOption
       resolution: Math.sqrt(total(cells.map(({ error }) => error ** 2))),
       cells,
       quadrature: interpolates ? quadratureError(axis, lines[k], line) : 0,
-      kinetic: profile.kinetic,
+      kinetic: k === angle ? profile.kinetic / arm : profile.kinetic,
       walls: await judgeWalls(H, state, k, { ...profile, heights: line?.(axis.nodes) }, negligible),
     });
   }

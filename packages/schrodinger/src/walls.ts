@@ -1,4 +1,4 @@
-import { abs2, add, along, type Expression, type Field, mul } from "@sem/core";
+import { abs2, add, along, type Expression, type Field, measureAt, mul, polarPlane } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { total, volumeOf } from "./nodes.js";
 
@@ -18,7 +18,7 @@ export interface WallTrust {
 export interface Profile {
   /** |ψ|² at each node. */
   readonly density: Float64Array;
-  /** Re ψ*(−ψ″) at each node. */
+  /** Re ψ*·(−(aψ′)′) at each node. */
   readonly bending: Float64Array;
   /** ∫ κ|ψ′|². */
   readonly kinetic: number;
@@ -43,19 +43,22 @@ export async function judgeWalls(
   { density, bending, kinetic, heights }: Profile,
   negligible: number,
 ): Promise<[WallTrust, WallTrust]> {
-  const { nodes, range, size, weights, discrete } = H.grid.axes[k];
+  const axis = H.grid.axes[k];
+  const { nodes, range, size, weights, discrete, radial, coefficient } = axis;
   const length = range[1] - range[0];
   if (discrete || length === Infinity || size < 3 || negligible === Infinity) return [CLEAR, CLEAR];
-  const kappa = H.separable.kinetic[k];
+  // An angle closes on itself, or ends at the sides of a sector, which are meant.
+  if (k === polarPlane(H.grid)?.angle) return [CLEAR, CLEAR];
   // A periodic axis has no node at its upper end, yet its weights add up to its length.
-  const periodic = nodes[size - 1] < range[1] && Math.abs(total(weights) / length - 1) < 1e-11;
+  const periodic = !radial && nodes[size - 1] < range[1] && Math.abs(total(weights) / length - 1) < 1e-11;
   const planes = [
     [0, 1, 2],
     [size - 1, size - 2, size - 3],
   ];
   const gaps = planes.map(([node], end) => (periodic ? 0 : Math.abs(range[end] - nodes[node])));
+  const kappas = planes.map(([, inner]) => H.separable.kinetic[k] * (coefficient?.values[inner] ?? 1));
   const energyAt = (end: number, q: number): number => {
-    const [face, gap] = [density[planes[end][0]], gaps[end]];
+    const [face, gap, kappa] = [density[planes[end][0]] * measureAt(axis, range[end]), gaps[end], kappas[end]];
     const rate = Math.max(q, 1 / length);
     // Between the last node and the wall, ψ is a multiple of sinh(q·distance).
     return gap > 0 ? (kappa * face * rate) / 2 / Math.sinh(Math.min(rate * gap, 3)) ** 2 : (kappa * face * rate) / 2;
@@ -67,8 +70,10 @@ export async function judgeWalls(
     ? planes.map((own) => own.map((node) => heights[node] - mean))
     : await risesAt(H, state, k, planes);
   const walls = planes.map((own, end): WallTrust => {
+    if (radial && range[end] === 0) return CLEAR;
     const [rise, next] = rises[end];
-    const curvature = -bending[own[0]] / density[own[0]];
+    const kappa = kappas[end];
+    const curvature = -bending[own[0]] / density[own[0]] / (coefficient?.values[own[1]] ?? 1);
     const distances = own.map((node) => Math.abs(nodes[node] - nodes[own[0]]) / length);
     // The origin of a radial coordinate, with its centrifugal barrier.
     const origin = range[end] === 0 && rise > 3 * next;

@@ -1,4 +1,16 @@
-import { abs2, add, along, call, derivative, type Expression, type Field, mul, type Scope } from "@sem/core";
+import {
+  abs2,
+  add,
+  along,
+  call,
+  derivative,
+  type Expression,
+  type Field,
+  measureAt,
+  mul,
+  polarPlane,
+  type Scope,
+} from "@sem/core";
 import { localPotential, type SplitOperator } from "@sem/direct";
 import type { EvolveOptions } from "./options.js";
 import type { PointwiseFlow } from "./pointwise.js";
@@ -28,7 +40,9 @@ export async function watchCollapse(
 ): Promise<CollapseWatch | undefined> {
   const spatial = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
   const repels = typeof interaction === "number" && interaction >= 0;
-  if (spatial.length === 0 || (nonlinearity === undefined && (spatial.length < 2 || (repels && !nonlocal)))) {
+  const polar = polarPlane(grid);
+  const isLine = spatial.length < 2 && !polar;
+  if (spatial.length === 0 || (nonlinearity === undefined && (isLine || (repels && !nonlocal)))) {
     return undefined;
   }
   const density = abs2(psi);
@@ -36,11 +50,23 @@ export async function watchCollapse(
   // A root of the density has no slope at 0.
   const attraction = add(call("select", density, mul(add(interaction, slope), density), 0), flow.nonlocal);
   const coarseness = spatial.map((k): Expression => {
-    const { weights } = grid.axes[k];
+    const axis = grid.axes[k];
+    const weights = axis.weights.map((weight, i) => weight / measureAt(axis, axis.nodes[i]));
     const spacings = weights.map((_, i) => Math.max(...weights.subarray(Math.max(i - REACH, 0), i + REACH + 1)));
-    return along(
+    const kappa = (i: number): number => separable.kinetic[k] * (axis.coefficient?.values[i] || 1);
+    const own = along(
       k,
-      spacings.map((spacing) => (spacing * spacing) / (2 * separable.kinetic[k])),
+      spacings.map((spacing, i) => (spacing * spacing) / (2 * kappa(i))),
+    );
+    if (k !== polar?.angle) return own;
+    // A step in the angle is r times as long.
+    const { nodes, coefficient } = grid.axes[polar.radius];
+    return mul(
+      own,
+      along(
+        polar.radius,
+        nodes.map((r, i) => (r * r) / (coefficient?.values[i] || 1)),
+      ),
     );
   });
   const kernel = scope.own(

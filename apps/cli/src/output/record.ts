@@ -22,11 +22,12 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
     const dtype = fields.some(({ complex }) => complex) ? `complex${2 * bits}` : `float${bits}`;
     return { file, dtype, shape: [...leading, ...grid.shape] };
   };
-  const axes = grid.axes.map(({ size, range, discrete = false }, k) => ({
+  const axes = grid.axes.map(({ size, range, discrete = false, radial }, k) => ({
     name: grid.names[k],
     size,
     range,
     discrete,
+    ...(radial && { radial }),
     nodes: `nodes-${stems[k]}.npy`,
     weights: `weights-${stems[k]}.npy`,
   }));

@@ -1,4 +1,5 @@
 import { call, leavesOf } from "@sem/core";
+import { isLayers } from "../axes/coefficient.js";
 import type { Evaluator } from "../inputs/index.js";
 import type { Plan } from "../problem.js";
 import type { GridOutcome } from "../runner.js";
@@ -8,11 +9,11 @@ import { type Datum, hidingCells, pointsIn } from "./features.js";
 import { bisected, type Mesh } from "./mesh.js";
 import type { AccuracyPlan } from "./plan.js";
 
-/** For each mesh, the cells that hide a part of the potential or of the source. */
+/** For each mesh, the cells that hide a part of the potential, of a coefficient or of the source. */
 export async function findHidden(
   outcome: GridOutcome,
   meshes: readonly Mesh[],
-  { potential }: Plan,
+  { potential, axes }: Plan,
   { target, source }: AccuracyPlan,
   evaluator: Evaluator,
 ): Promise<Set<number>[]> {
@@ -20,6 +21,10 @@ export async function findHidden(
   const energies = energiesOf(outcome);
   const well = energies.length > 0 ? { kinetic: inspector.kinetic, level: Math.max(...energies) } : undefined;
   const data: Datum[] = [{ formula: potential, negligible: target * scaleOf(outcome, 0), well }];
+  for (const [k, { coefficient }] of [...axes.values()].entries()) {
+    if (coefficient === undefined || isLayers(coefficient)) continue;
+    data.push({ formula: coefficient, negligible: target * (grid.axes[k].coefficient?.typical ?? 1) });
+  }
   if (source !== undefined) {
     const modulus = call("abs", source);
     const size = leavesOf(source).every(({ kind }) => kind === "coordinate")

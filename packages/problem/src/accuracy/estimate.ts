@@ -1,4 +1,4 @@
-import { PRECISIONS, type Precision, scoped, sub } from "@sem/core";
+import { PRECISIONS, type Precision, polarPlane, scoped, sub } from "@sem/core";
 import type { GridOutcome } from "../runner.js";
 import { kineticOf, largest } from "../trust.js";
 import type { AccuracyPlan } from "./plan.js";
@@ -31,7 +31,13 @@ export function energiesOf({ values }: GridOutcome): number[] {
 /** What the error of an energy is relative to: itself, or near zero a hundredth of the kinetic energy. */
 export function scaleOf({ inspector, grid }: GridOutcome, energy: number): number {
   // A constant state has no kinetic energy, but the box has a scale.
-  const box = largest(grid.axes.map(({ range }, k) => inspector.kinetic[k] / (range[1] - range[0]) ** 2));
+  const box = largest(
+    grid.axes.map(({ range, coefficient }, k) =>
+      k === polarPlane(grid)?.angle
+        ? 0
+        : (inspector.kinetic[k] * (coefficient?.typical ?? 1)) / (range[1] - range[0]) ** 2,
+    ),
+  );
   return Math.max(Math.abs(energy), largest([box, ...inspector.states.map(kineticOf)]) / 100);
 }
 

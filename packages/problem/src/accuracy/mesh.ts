@@ -1,3 +1,4 @@
+import { layersOn } from "../axes/coefficient.js";
 import type { Problem } from "../problem.js";
 import type { AccuracyPlan, OpenAxes } from "./plan.js";
 
@@ -58,7 +59,8 @@ export function axesWith(problem: Problem, meshes: readonly Mesh[]): Axes {
     const width = (edges[cells] - edges[0]) / cells;
     const equal = edges.every((edge, k) => Math.abs(edge - edges[0] - k * width) < 1e-12 * width);
     for (const name of open.names) {
-      const { range, edges: _, ...rest } = axes[name];
+      const { range, edges: _, ...rest }: Record<string, unknown> = axes[name];
+      if (Array.isArray(rest.coefficient)) rest.coefficient = layersOn(rest.coefficient, open.edges, edges);
       axes[name] = range && equal ? { range, degree, cells, ...rest } : { edges, degree, ...rest };
     }
   }

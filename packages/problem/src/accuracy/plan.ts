@@ -1,13 +1,14 @@
 import { type Expression, InputError } from "@sem/core";
 import type { AXIS_KEYS } from "../axes/index.js";
 import { optional, REAL, type ValuesOf, type Written } from "../file/schema.js";
+import { isEvolution } from "../start.js";
 import type { Setting } from "../tasks/task.js";
 
 /** The key that leaves the grid to the product. */
 export const ACCURACY_KEYS = {
   accuracy: optional(
     REAL,
-    "The relative error to reach in the energies, or in the solution of solve. Axes without degree and cells are refined until it is met. Not for evolve.",
+    "The relative error to reach in the energies, or in the solution of solve. Axes without degree and cells are refined until it is met. Not for steps in time.",
   ),
 } as const;
 
@@ -49,14 +50,20 @@ function isOpen(axis: File["axes"][string]): boolean {
 /** Gives the open axes a size, so that the rest of the file can be checked. */
 export function withStandIns<F extends File>(file: F): F {
   if (file.accuracy === undefined) return file;
-  if (file.task === "evolve") {
+  if (isEvolution(file.task)) {
     throw new InputError(
       "accuracy",
-      "cannot choose the grid of an evolution; give degree and cells, and heed the warnings. time.tolerance chooses the steps.",
+      "cannot choose the grid of an evolution; give degree and cells, and heed the warnings. In evolve, time.tolerance chooses the steps.",
     );
   }
   if (file.coarse) throw new InputError("coarse", "has no use with accuracy, which chooses its own grids; remove it.");
   const axes = Object.entries(file.axes).map(([name, axis]) => {
+    if (isOpen(axis) && "coefficient" in axis && Array.isArray(axis.coefficient) && !axis.edges) {
+      throw new InputError(
+        `axes.${name}.coefficient`,
+        "is a list, but accuracy chooses the cells; give edges in place of range, with one layer between each two.",
+      );
+    }
     const size = "edges" in axis && axis.edges ? { degree: 128 } : { degree: 16, cells: 64 };
     return [name, isOpen(axis) ? { ...axis, ...size } : axis];
   });

@@ -39,11 +39,16 @@ export function planEnds(
   key: string,
   written: WrittenBoundary = "dirichlet",
   formulas: Formulas,
+  startsOnAxis: boolean = false,
 ): { boundary: Boundary; ends?: AxisPlan["ends"] } {
   if (written === "periodic") return { boundary: written };
   const [left, right] = [0, 1].map((side) =>
     Array.isArray(written) ? planEnd(`${key}.${side}`, written[side], formulas) : planEnd(key, written, formulas),
   );
+  // The radius 0 is no boundary. Its flux is 0, as at a Neumann end.
+  if (startsOnAxis && !Array.isArray(written)) {
+    return { boundary: right.condition, ends: [{ kind: "neumann", key, value: 0 }, right.end] };
+  }
   return { boundary: [left.condition, right.condition], ends: [left.end, right.end] };
 }
 

@@ -1,4 +1,4 @@
-import { type Axis, InputError } from "@sem/core";
+import { type Axis, type Expression, InputError } from "@sem/core";
 import type { Keys, ValuesOf, Written } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
 
@@ -23,6 +23,12 @@ export interface AxisPlan {
   readonly discrete?: boolean;
   /** The conditions at the left and the right end. Absent on an axis without ends. */
   readonly ends?: readonly [EndPlan, EndPlan];
+  /** Present if it is a radius. */
+  readonly radial?: Axis["radial"];
+  /** The ends of its cells, if it has cells. */
+  edges?(): number[];
+  /** Its coefficient, if it has one: a formula of its coordinate, or one number per cell. */
+  readonly coefficient?: Expression | readonly number[];
   /** Builds it, with the value 0 at its ends. */
   build(): Axis;
 }

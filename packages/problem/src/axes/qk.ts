@@ -1,11 +1,12 @@
-import { type Axis, InputError } from "@sem/core";
+import { InputError } from "@sem/core";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
 import { optional, REAL, type ValuesOf, WHOLE, type Written } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
-import { COEFFICIENT, planCoefficient } from "./coefficient.js";
+import { COEFFICIENT, planCoefficient, withCoefficient } from "./coefficient.js";
 import { BOUNDARY, planEnds } from "./ends.js";
 import { type AxisPlan, type Basis, under } from "./plan.js";
+import { planRadial, RADIAL } from "./radial.js";
 
 const KEYS = {
   range: optional(z.tuple([REAL, REAL], "the two ends, such as [-8, 8]"), "The two ends of the axis."),
@@ -19,6 +20,10 @@ const KEYS = {
   coefficient: optional(
     COEFFICIENT,
     "The positive a in −κ ∂(a ∂u) on this axis: a formula of its coordinate, or one number per cell. The default is 1.",
+  ),
+  radial: optional(
+    RADIAL,
+    "Makes it the radius of polar or cylindrical coordinates: true, { winding: m } or { angle: name }.",
   ),
 } as const;
 
@@ -38,12 +43,19 @@ function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): 
   }
   const degree = formulas.whole(`${path}.degree`, axis.degree);
   const cells = axis.cells === undefined ? undefined : formulas.whole(`${path}.cells`, axis.cells);
-  const { boundary, ends } = planEnds(`${path}.boundary`, axis.boundary, formulas);
+  const span = edges ?? range ?? [];
+  const { option, radial } = planRadial(`${path}.radial`, axis.radial, formulas);
+  const { boundary, ends } = planEnds(`${path}.boundary`, axis.boundary, formulas, radial && span[0] === 0);
   // qkSize refuses the mixtures of range, cells and edges that its type rules out.
-  const options = { range, edges, degree, cells, boundary } as QkOptions;
+  const options = { range, edges, degree, cells, boundary, radial: option } as QkOptions;
   const size = under(path, () => qkSize(options));
-  const withCoefficient = planCoefficient(path, axis.coefficient, options, formulas);
-  const span = (edges ?? range) as number[];
-  const build = (): Axis => under(path, () => qk(withCoefficient()));
-  return { size, banded: true, range: [span[0], span[span.length - 1]], ends, build };
+  const name = path.slice(path.indexOf(".") + 1);
+  const coefficient = planCoefficient(name, axis.coefficient, options, formulas);
+  const [left, right] = [span[0], span[span.length - 1]];
+  const count = cells ?? span.length - 1;
+  return {
+    ...{ size, banded: true, range: [left, right], ends, radial, coefficient },
+    edges: () => edges ?? Array.from({ length: count + 1 }, (_, k) => (left * (count - k) + right * k) / count),
+    build: () => under(path, () => qk(withCoefficient(options, name, coefficient))),
+  };
 }

@@ -3,6 +3,7 @@ import type { Vortex } from "@sem/gpe";
 import * as z from "zod/mini";
 import type { AXIS_KEYS } from "../axes/index.js";
 import { under } from "../axes/plan.js";
+import { polarOf } from "../axes/radial.js";
 import { FORMULA, optional, REAL, required, section, type ValuesOf, WHOLE, type Written } from "../file/schema.js";
 import { CONSTANT_KEYS } from "../formulas.js";
 import { expandParticles, type PARTICLE_KEYS } from "../particles.js";
@@ -15,7 +16,10 @@ const GROUND = "ground-state";
 const WANTED = `a formula, ${GROUND}, or a section such as { potential: x^2, phase: 2*x }`;
 const VORTEX = section(
   {
-    at: required(z.tuple([REAL, REAL], "two numbers, such as [1, 0]"), "Its place in the first two axes of space."),
+    at: required(
+      z.tuple([REAL, REAL], "two numbers, such as [1, 0]"),
+      "Its place in the first two axes of space, or its x and y in polar coordinates.",
+    ),
     charge: optional(WHOLE, "Its winding number, positive anticlockwise. The default is 1."),
   },
   "a vortex, such as { at: [1, 0], charge: -1 }",
@@ -134,6 +138,10 @@ function planImprint({ vortices = [], core, phase }: Section, { formulas, axes }
   if (vortices.length === 0 && core !== undefined)
     throw new InputError("initial.core", "belongs to vortices; remove it.");
   if (vortices.length === 0 && phase === undefined) return undefined;
+  const polar = polarOf(axes);
+  if (vortices.length > 0 && polar && polar.angle === undefined) {
+    throw new InputError("initial.vortices", "need the angle as an axis; for one on the axis, give radial a winding.");
+  }
   if (vortices.length > 0 && [...axes.values()].filter(({ discrete }) => !discrete).length < 2) {
     throw new InputError("initial.vortices", "need two axes of space; add one, or imprint a phase.");
   }

@@ -1,8 +1,8 @@
 import { type Expression, type Grid, mul, type Scope } from "@sem/core";
 import type { OperatorSum } from "@sem/direct";
-import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
+import { type Hamiltonian, hamiltonian } from "@sem/schrodinger";
 import type { ValuesOf } from "../file/schema.js";
-import { OPERATOR_KEYS, type PotentialPlan, planPotential } from "../operator.js";
+import { isSeparable, OPERATOR_KEYS, type PotentialPlan, planPotential } from "../operator.js";
 import type { Setting } from "../tasks/task.js";
 import { COUPLING_KEYS, type Couplings, planCouplings } from "../terms/coupling.js";
 import { GAS_KEYS, type GasPlan, isLinear, planGas } from "../terms/gas.js";
@@ -50,8 +50,7 @@ export function planSystem(file: ValuesOf<typeof SYSTEM_KEYS>, setting: Setting)
   const couplings = planCouplings(file, setting);
   const gas = planGas(file.nonlinearity === 0 ? { ...file, nonlinearity: undefined } : file, setting);
   const factors = [...couplings.terms, ...gas.nonlocal].map(({ factor }) => factor);
-  const ranges = Object.fromEntries([...setting.axes].map(([name, { range }]) => [name, range]));
-  const separable = isSeparableFormula(potential, ranges);
+  const separable = isSeparable(potential, setting);
   return {
     ...{ operator: { ...written, potential }, separable, couplings, gas, drive: driveOf(real) },
     absorber: imaginary === 0 ? undefined : mul(-1, imaginary),

@@ -38,7 +38,7 @@ async function run(plan: EvolutionPlan, context: EvolveContext): Promise<Outcome
   const isShared = initial.search?.system === plan.system && separable === undefined;
   const best = isShared || exact === "propagator" ? await build(undefined) : undefined;
   if (exact === "propagator" && best?.H.remainder !== undefined)
-    throw noPropagator("the potential couples coordinates");
+    throw noPropagator("the potential couples coordinates, or depends on a polar angle");
   const split = async (): Promise<System> => {
     const system = best && separable === undefined ? best : await build(separable);
     if (system.H.remainder !== undefined) requireSteps(time, "a part of the potential is left to split");

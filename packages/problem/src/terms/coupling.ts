@@ -1,13 +1,17 @@
 import { type Expression, InputError, mul } from "@sem/core";
 import { componentMatrix } from "@sem/gpe";
 import { angularMomentum } from "@sem/schrodinger";
+import { polarOf } from "../axes/radial.js";
 import { optional, REAL, type ValuesOf } from "../file/schema.js";
 import type { Setting } from "../tasks/task.js";
 import { componentCount, NUMBER_OR_MATRIX, planMatrix, type Term } from "./term.js";
 
 /** The keys of the linear terms that are not pointwise. */
 export const COUPLING_KEYS = {
-  rotation: optional(REAL, "The angular velocity Ω of the frame, which adds −Ω·L_z in the first two axes of space."),
+  rotation: optional(
+    REAL,
+    "The angular velocity Ω of the frame, which adds −Ω·L_z in the first two axes of space, or about the axis of a cylinder.",
+  ),
   rabi: optional(
     NUMBER_OR_MATRIX,
     "The Rabi frequency of two components, which adds half of it times σₓ; or a symmetric matrix to add as it stands.",
@@ -29,6 +33,13 @@ export function planCouplings(file: ValuesOf<typeof COUPLING_KEYS>, setting: Set
 
 function planRotation(rotation: Expression, { axes, particles }: Setting): Term[] {
   if (rotation === 0) return [];
+  const polar = polarOf(axes);
+  if (polar && polar.angle === undefined) {
+    throw new InputError(
+      "rotation",
+      "only adds −Ω·m to a state of winding number m; put that in the potential, or give radial an angle.",
+    );
+  }
   const plane = [...axes].filter(([, { discrete }]) => !discrete).slice(0, 2);
   if (particles || plane.length < 2) {
     throw new InputError("rotation", "turns the first two axes of one particle; give two or more, and no particles.");

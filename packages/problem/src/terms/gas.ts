@@ -77,6 +77,11 @@ export function planGas(file: File, setting: Setting): GasPlan {
 function planDipolar({ dipolar: written }: File, { formulas, axes, particles }: Setting): Term[] {
   if (!written) return [];
   if (particles) throw new InputError("dipolar", "acts within a gas, not between particles; use particles.pair.");
+  for (const [name, { radial, coefficient }] of axes) {
+    if (!radial && coefficient === undefined) continue;
+    const key = `axes.${name}.${radial ? "radial" : "coefficient"}`;
+    throw new InputError("dipolar", `needs three plain Cartesian axes; remove it, or ${key}.`);
+  }
   const options = {
     strength: 1,
     direction: written.direction?.map((value, k) => formulas.real(`dipolar.direction.${k}`, value)),

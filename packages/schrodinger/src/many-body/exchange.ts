@@ -9,6 +9,7 @@ import {
   mul,
   type Operator,
   type Owned,
+  polarPlane,
   Resource,
   scoped,
   sub,
@@ -65,8 +66,15 @@ export function exchange(H: SplitOperator, options: ExchangeOptions): Promise<Ex
     const particles = indicesOf(grid, options);
     for (const [j, axis] of particles.slice(1).flatMap((own) => [...own.entries()])) {
       const first = particles[0][j];
-      const [a, b] = [first, axis].map((k) => `${separable.kinetic[k]} ${grid.axes[k].nodes} ${grid.axes[k].weights}`);
-      if (a !== b) throw unlike(`${grid.names[first]} and ${grid.names[axis]} differ in their nodes, mass or kinetic`);
+      const [a, b] = [first, axis].map((k) => {
+        const own = grid.axes[k];
+        // Coefficients, Robin ends and winding numbers show in the stiffness alone.
+        const stiffness = own.closed || own.coefficient ? own.stiffness().values : "";
+        return `${separable.kinetic[k]} ${own.nodes} ${own.weights} ${stiffness}`;
+      });
+      if (a !== b)
+        throw unlike(`${grid.names[first]} and ${grid.names[axis]} differ in their nodes, mass or kinetic term`);
+      if ([first, axis].includes(polarPlane(grid)?.angle ?? -1)) throw unlike("one of their axes is a polar angle");
     }
     const projector = scope.keep(new Projector(grid, particles, options));
     for (const other of particles.slice(1)) {

@@ -61,6 +61,9 @@ export function manyBody<A extends ParticleAxis>(
   const { count, mass = 1, charge = 1, trap = 0, kinetic = 1, constants } = options;
   const names = Object.keys(axes);
   const coordinates = particleCoordinates(names, count);
+  const radius = names.find((name) => "radial" in axes[name]);
+  if (radius)
+    throw new InputError(`axes.${radius}`, "is radial, but particles need Cartesian axes; give them x and y.");
   const masses = each("mass", mass, count, "particle", positive);
   const charges = each("charge", charge, count, "particle", finite);
   const factors = each("kinetic", kinetic, names.length, "axis of a particle", positive);

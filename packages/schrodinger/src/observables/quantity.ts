@@ -7,6 +7,7 @@ import {
   InputError,
   isComplex,
   mul,
+  polarPlane,
   sub,
   substitute,
   variable,
@@ -30,7 +31,7 @@ export type Observable =
       readonly momentum: string;
     }
   | {
-      /** The mean of −i(x ∂_y − y ∂_x) for the axes [x, y]. */
+      /** The mean of −i(x ∂_y − y ∂_x) for the axes [x, y], or of −i ∂_θ for a radius and its angle. */
       readonly angularMomentum: readonly [string, string];
     }
   | {
@@ -60,7 +61,7 @@ export const U: Expression = mul(variable("state"), variable("scale"));
 const SLOPE: Expression = mul(variable("slope"), variable("scale"));
 const CURRENT: Expression = call("imag", mul(call("conj", U), SLOPE));
 
-/** The length of an axis, or what the nodes of an infinite one cover. */
+/** The length of an axis, or what the nodes of an infinite one cover. For a radius it is the integral of its measure. */
 export function lengthOf(grid: Grid, axis: number): number {
   return grid.axes[axis].weights.reduce((sum, weight) => sum + weight);
 }
@@ -120,6 +121,17 @@ export async function quantityOf(
       throw new InputError(`${key}.angularMomentum`, "is not a plane; give two different axes, such as [x, y].");
     }
     const [x, y] = names.map((name) => axisOf("angularMomentum", name));
+    const { radius, angle } = polarPlane(grid) ?? {};
+    if (x === radius && y === angle) {
+      return { integrands: [], currents: [[y, CURRENT]], value: ([mean]) => mean / lengthOf(grid, y) };
+    }
+    if ([x, y].some((axis) => axis === radius || axis === angle)) {
+      const mend = angle === undefined ? "L_z is the winding number" : "give the radius and then the angle, for L_z";
+      throw new InputError(
+        `${key}.angularMomentum`,
+        `has [${names.join(", ")}], which is no Cartesian plane; ${mend}.`,
+      );
+    }
     const aspect = lengthOf(grid, x) / lengthOf(grid, y);
     const term = (arm: number, axis: number): [number, Expression] => [axis, mul(relative(arm, 0), CURRENT)];
     return { integrands: [], currents: [term(x, y), term(y, x)], value: ([a, b]) => a * aspect - b / aspect };

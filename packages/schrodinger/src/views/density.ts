@@ -11,7 +11,8 @@ const FEW_NODES = 64;
 
 /**
  * The probability density of some coordinates: |ψ|² of the interpolated field, integrated over each coordinate that is
- * neither shown nor in `at`. It integrates to 1 over the whole of its axes, and is 0 if the field is. The coordinates of
+ * neither shown nor in `at`. It integrates to 1 over the whole of its axes, with the measure of a radius, and is 0 if
+ * the field is. The coordinates of
  * one particle give its density, and those of two their pair correlation.
  */
 export function density(grid: Grid, field: Field, options: ViewOptions): Promise<View> {

@@ -1,4 +1,4 @@
-import { type Axis, forEachEntry, type Matrix, sparseMatrix } from "@sem/core";
+import { type Axis, forEachEntry, type Matrix, measureAt, sparseMatrix } from "@sem/core";
 import { total } from "../nodes.js";
 
 /** Between two nodes a squared interpolant has about one wave, which this many Gauss points integrate to rounding. */
@@ -58,9 +58,9 @@ function overlaps(axis: Axis, unit: number): number[][] {
   const ends = breakpoints(axis);
   for (let gap = 1; gap < ends.length; gap++) {
     const half = (ends[gap] - ends[gap - 1]) / 2;
-    const rows = rowsOf(axis.interpolation(rule.map(({ node }) => ends[gap - 1] + half * (1 + node))));
-    rows.forEach((row, point) => {
-      const weight = (rule[point].weight * half) / unit;
+    const positions = rule.map(({ node }) => ends[gap - 1] + half * (1 + node));
+    rowsOf(axis.interpolation(positions)).forEach((row, point) => {
+      const weight = (rule[point].weight * half * measureAt(axis, positions[point])) / unit;
       for (const [i, first] of row) {
         while (lower[i].length <= i - row[0][0]) lower[i].push(0);
         for (const [j, second] of row) if (j <= i) lower[i][i - j] += weight * first * second;

@@ -1,5 +1,5 @@
 /** Where to cut a field, so that its pictures show something. */
-import { along, call, type Field, type Grid, mul, sub } from "@sem/core";
+import { along, call, type Field, type Grid, mul, planeSamples, polarPlane, sub } from "@sem/core";
 import type { Section } from "@sem/io";
 import { slice, type View } from "@sem/schrodinger";
 import { directionsOf } from "../contents.js";
@@ -49,18 +49,27 @@ export async function cutsOf(grid: Grid, field: Field, component: Positions): Pr
   const { peak } = await grid.compute({ maxima: { peak: modulus } });
   if (!Number.isFinite(peak)) return [];
   const directions = directionsOf(grid);
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
+  // The plane of a radius and its angle is drawn as it lies in space.
+  const disc = angle === undefined ? undefined : [grid.names[radius], grid.names[angle]];
   const sections: Section[] = [];
   let summit: number[] | undefined;
   for (const axes of planesOf(directions)) {
     const held = grid.names.flatMap((name, k) => (directions.includes(name) && !axes.includes(name) ? k : []));
     const cut = async (position: (axis: number) => number): Promise<Section> => {
       const at = Object.fromEntries(held.map((k) => [grid.names[k], position(k)]));
-      const view = await slice(grid, field, { axes, at: { ...component, ...at }, points: POINTS[axes.length - 1] });
+      const points = POINTS[axes.length - 1];
+      if (disc && axes.every((name) => disc.includes(name))) {
+        const { points: xs, ...parts } = await planeSamples(grid, field, { ...component, ...at }, points);
+        const across = ["cos", "sin"].map((wave) => `${disc[0]} ${wave} ${disc[1]}`);
+        return { axes: across, coordinates: [xs, xs], ...parts, at, peak };
+      }
+      const view = await slice(grid, field, { axes, at: { ...component, ...at }, points });
       return { ...sectionOf(view), at, peak };
     };
     let section = await cut((k) => (grid.axes[k].range[0] + grid.axes[k].range[1]) / 2 || 0);
     const { real, imaginary } = section;
-    if (held.length > 0 && real.every((value, k) => Math.hypot(value, imaginary?.[k] ?? 0) < TELLING * peak)) {
+    if (held.length > 0 && !real.some((value, k) => Math.hypot(value, imaginary?.[k] ?? 0) >= TELLING * peak)) {
       summit ??= await grid.findNode(call("max", sub(modulus, 0.999 * peak), 0));
       const node = summit;
       if (node) section = await cut((k) => grid.axes[k].nodes[node[k]]);
