@@ -68,6 +68,9 @@ importers:
       '@jax-js/jax':
         specifier: ^0.1.25
         version: 0.1.25
+      '@sem/cahn-hilliard':
+        specifier: workspace:^
+        version: link:../../packages/cahn-hilliard
       '@sem/core':
         specifier: workspace:^
         version: link:../../packages/core
@@ -95,6 +98,9 @@ importers:
       '@sem/pcg':
         specifier: workspace:^
         version: link:../../packages/pcg
+      '@sem/poisson':
+        specifier: workspace:^
+        version: link:../../packages/poisson
       '@sem/problem':
         specifier: workspace:^
         version: link:../../packages/problem
@@ -202,6 +208,21 @@ importers:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/cahn-hilliard:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
+      '@sem/formula':
+        specifier: workspace:^
+        version: link:../formula
+      '@sem/splitting':
+        specifier: workspace:^
+        version: link:../splitting
 
   packages/core: {}
 
@@ -314,8 +335,26 @@ importers:
         specifier: workspace:^
         version: link:../direct
 
+  packages/poisson:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
+      '@sem/formula':
+        specifier: workspace:^
+        version: link:../formula
+      '@sem/pcg':
+        specifier: workspace:^
+        version: link:../pcg
+
   packages/problem:
     dependencies:
+      '@sem/cahn-hilliard':
+        specifier: workspace:^
+        version: link:../cahn-hilliard
       '@sem/core':
         specifier: workspace:^
         version: link:../core
@@ -343,9 +382,15 @@ importers:
       '@sem/pcg':
         specifier: workspace:^
         version: link:../pcg
+      '@sem/poisson':
+        specifier: workspace:^
+        version: link:../poisson
       '@sem/qk':
         specifier: workspace:^
         version: link:../qk
+      '@sem/quasi-newton':
+        specifier: workspace:^
+        version: link:../quasi-newton
       '@sem/schrodinger':
         specifier: workspace:^
         version: link:../schrodinger
@@ -367,6 +412,15 @@ importers:
       '@sem/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/quasi-newton:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      '@sem/direct':
+        specifier: workspace:^
+        version: link:../direct
 
   packages/schrodinger:
     dependencies:

@@ -33,6 +33,14 @@ export function formatReport(result: Result): string {
   return `${printable(sections.join("\n\n"))}\n`;
 }
 
+/** How much there is of a field, by name: the mass of a phase field, and otherwise the norm. */
+export function amountOf<T extends Pick<Result, "mass" | "norm">>({
+  mass,
+  norm,
+}: T): readonly [string, number | T["norm"]] {
+  return mass === undefined ? ["norm", norm] : ["mass", mass];
+}
+
 function heading({ task, shape, unknowns, backend, precision }: Result): string[] {
   const sizes = shape.length > 1 ? `${shape.join(" × ")} = ` : "";
   return [`${task}: ${sizes}${formatCount(unknowns, "unknown")}, ${backend} backend, ${precision}`];
@@ -45,13 +53,14 @@ function eigenvalues({ eigenvalues, residuals = [], precision }: Result): string
   return table([["state", "eigenvalue", "residual"], ...rows]);
 }
 
-function quantities({ energy, energies = {}, chemicalPotential, norm, residual = 0, precision }: Result): string[] {
+function quantities(result: Result): string[] {
+  const { energy, energies = {}, chemicalPotential, residual = 0, precision } = result;
   if (energy === undefined) return [];
   const format = formatter([energy, ...Object.values(energies)], precision);
   // The energy is stationary at a ground state, so its error is the square of that of the state.
   const rows = [["energy", format(energy, residual ** 2)]];
   for (const [name, value] of Object.entries(energies)) rows.push([`  ${name}`, format(value, residual)]);
-  for (const [name, value] of Object.entries({ "chemical potential": chemicalPotential, norm })) {
+  for (const [name, value] of [["chemical potential", chemicalPotential] as const, amountOf(result)]) {
     if (value !== undefined) rows.push([name, formatter([value], precision)(value, residual)]);
   }
   return table(rows);
@@ -106,10 +115,14 @@ function series({ series = [] }: Result): string[] {
   if (series.length === 0) return [];
   const count = Math.min(series.length, SERIES_ROWS);
   const rows = Array.from({ length: count }, (_, k) => {
-    const { time, norm, energy, observables = {} } = series[Math.round((k * (series.length - 1)) / (count - 1 || 1))];
-    return [plain(time), ...[norm, energy, ...Object.values(observables)].map((value) => value.toPrecision(6))];
+    const sample = series[Math.round((k * (series.length - 1)) / (count - 1 || 1))];
+    const values = [amountOf(sample)[1], sample.energy, ...Object.values(sample.observables ?? {})];
+    return [plain(sample.time), ...values.map((value) => value.toPrecision(6))];
   });
-  const lines = table([["time", "norm", "energy", ...Object.keys(series[0].observables ?? {})], ...rows]);
+  const lines = table([
+    ["time", amountOf(series[0])[0], "energy", ...Object.keys(series[0].observables ?? {})],
+    ...rows,
+  ]);
   return count < series.length ? [...lines, `  (${count} of ${series.length} samples; --json gives all)`] : lines;
 }
 

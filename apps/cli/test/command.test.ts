@@ -72,6 +72,11 @@ describe.concurrent("examples", () => {
       expect(along).toBeGreaterThan(series[0].observables.along + 0.05);
       expect(across).toBeLessThan(series[0].observables.across - 0.02);
     },
+    "two-drops": (expect, { series, drift, probes }) => {
+      expect(drift.mass).toBeLessThan(1e-12);
+      expect(series.slice(1).every(({ energy }, k) => energy < series[k].energy)).toBe(true);
+      expect(probes.neck).toBeCloseTo(1, 1);
+    },
     // Without the barrier it is an oscillator.
     sweep: (expect, { sweep }) => expect(sweep.results[0].eigenvalues).toEqual(near(expect, [0.5, 1.5, 2.5, 3.5], 9)),
     // Morse's levels, −(9/2 − n)²/2.

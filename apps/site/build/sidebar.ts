@@ -9,7 +9,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Tutorials: ["quantum-dot", "condensate", "wave-packet", "two-electrons"].map((name) => `tutorials/${name}`),
   Choices: ["grids", "backends", "webgpu"],
   Problems: ["command", "problem-file", "conventions", "units", "axes", "observables"],
-  Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "many-body"],
+  Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "phase-fields", "many-body"],
   Files: ["input", "output", "long-runs", "sweeps"],
   Measurements: ["performance", "paper", "paper/tables"],
   Internals: ["architecture", "write-a-backend", "site"],

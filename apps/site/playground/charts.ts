@@ -25,10 +25,11 @@ export function seriesChart(series: readonly Sample[], width: number): string {
   const names = Object.keys(series[0].observables ?? {});
   const curves = names.map((name) => ({ name, x, y: samples.map(({ observables }) => observables?.[name] ?? NaN) }));
   const drift = { name: "E(t) − E(0)", x, y: samples.map(({ energy }) => energy - series[0].energy) };
+  const [one, several] = series[0].mass === undefined ? [`⟨${names[0]}⟩`, "mean value"] : [names[0], "integral"];
   return lineChart({
     title: names.length > 0 ? "Observables" : "Change of the energy",
     x: { label: "t" },
-    y: { label: names.length === 1 ? `⟨${names[0]}⟩` : names.length > 1 ? "mean value" : drift.name },
+    y: { label: names.length === 1 ? one : names.length > 1 ? several : drift.name },
     curves: names.length > 0 ? curves : [drift],
     width,
     inline: true,

@@ -79,3 +79,8 @@ export function firstCut(
   const held = Object.entries(ranges).filter(([name]) => !axes.includes(name));
   return { index: 0, axes, at: Object.fromEntries(held.map(([name, [low, high]]) => [name, (low + high) / 2])) };
 }
+
+/** Whether a task follows a phase field. */
+export function isPhaseField(task: string | undefined): boolean {
+  return task === "cahn-hilliard" || task === "allen-cahn";
+}

@@ -1,7 +1,7 @@
 /** The picture of a section, as SVG text from `@sem/io`, which escapes all that it is given. */
 import { type Quantity, sectionPicture } from "@sem/io";
 import type { Result } from "@sem/problem";
-import type { Layout, Section } from "./messages.js";
+import { isPhaseField, type Layout, type Section } from "./messages.js";
 
 /** A section and how to draw it. */
 export interface Scene {
@@ -17,6 +17,7 @@ const FAINT = 1e-3;
 /** The quantities of a problem with their names, the best for it first. */
 export function quantities({ task, complex }: Layout): (readonly [Quantity, string])[] {
   const value = ["value", complex ? "Real part" : "Value"] as const;
+  if (isPhaseField(task)) return [value];
   const density = ["density", "Density"] as const;
   const own = task === "evolve" || task === "ground-state" ? [density, value] : [value, density];
   return [...own, ...(complex ? [["phase", "Phase"] as const] : []), ["potential", "Potential"]];
@@ -39,7 +40,7 @@ export function drawScene(scene: Scene, width: number): Promise<string> {
   return sectionPicture({
     section,
     quantity,
-    symbol: layout.task === "solve" ? "u" : "ψ",
+    symbol: layout.task === "solve" ? "u" : isPhaseField(layout.task) ? "φ" : "ψ",
     subject: layout.task === "eigenstates" && quantity !== "potential" ? `of state ${section.index}` : undefined,
     relief: relief(scene),
     image: imageUrl,

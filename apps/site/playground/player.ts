@@ -1,4 +1,5 @@
 import { onUnmounted, type Ref, ref, watch } from "vue";
+import { isPhaseField } from "./messages.js";
 import type { Session } from "./session.js";
 
 /** An animation takes about this many milliseconds, at no more than 30 frames a second. */
@@ -18,7 +19,7 @@ export function usePlayer(session: Session): Ref<boolean> {
     () => state.fields,
     (fields) => {
       const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
-      playing.value = fields > 2 && state.layout?.task === "evolve" && !still;
+      playing.value = fields > 2 && (state.layout?.task === "evolve" || isPhaseField(state.layout?.task)) && !still;
     },
     { immediate: true },
   );

@@ -147,4 +147,19 @@ time: { end: 2*pi, samples: 60 }
 observables: { x: x, y: y }
 `,
   },
+  {
+    group: "Phase fields",
+    name: "Spinodal decomposition, 2D",
+    text: `# A noisy mixture separates into two phases, whose domains then coarsen.
+task: cahn-hilliard
+axes:
+  x: { range: [-1, 1], degree: 8, cells: 14, boundary: periodic }
+  y: { range: [-1, 1], degree: 8, cells: 14, boundary: periodic }
+epsilon: 0.035
+mobility: 0.002
+initial: 0
+noise: 0.05
+time: { end: 3, step: 0.004, samples: 75 }
+`,
+  },
 ];

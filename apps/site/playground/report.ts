@@ -31,9 +31,9 @@ export function facts(result: Result): (readonly [string, string])[] {
   return [
     ...row("Energy", result.energy, long),
     ...row("Chemical potential", result.chemicalPotential, long),
-    ...row("Norm", result.norm, long),
+    ...(result.mass === undefined ? row("Norm", result.norm, long) : row("Mass", result.mass, long)),
     ...Object.entries(result.observables ?? {}).flatMap(([name, value]) =>
-      row(`⟨${name}⟩`, value, Math.abs(value) < 1e-3 ? short : long),
+      row(result.mass === undefined ? `⟨${name}⟩` : name, value, Math.abs(value) < 1e-3 ? short : long),
     ),
     ...Object.entries(result.probes ?? {}).map(([name, value]) => [name, [value].flat().map(long).join(", ")] as const),
     ...row("Error", result.error?.l2, short),

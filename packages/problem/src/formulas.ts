@@ -105,7 +105,7 @@ export class Formulas {
     if (!timed || this.#timedKeys.includes(key.split(".")[0])) return expression;
     throw new InputError(
       key,
-      "uses the time t, which only the terms of H, exact and observables may do, in the task evolve; remove it, or use another name.",
+      "uses the time t, which only the terms of H, exact and observables may do, in the task evolve (or source, for a phase field); remove it, or use another name.",
     );
   }
 

@@ -37,7 +37,9 @@ export interface Level {
 export interface Sample {
   /** The time. */
   readonly time: number;
-  /** ‖ψ‖. */
+  /** For a phase field: ∫ φ. */
+  readonly mass?: number;
+  /** ‖ψ‖, or ‖φ‖. */
   readonly norm: number;
   /** The energy. */
   readonly energy: number;
@@ -75,7 +77,7 @@ export interface Result {
   readonly warnings: readonly string[];
   /** Applications of a function of the separable operator, counted per vector. */
   readonly solves: number;
-  /** Iterations taken; 0 for a direct method. Like `residual` and `tolerance`, it is absent from `evolve`. */
+  /** Iterations taken; 0 for a direct method. Like `residual` and `tolerance`, it is absent from steps in time. */
   readonly iterations?: number;
   /** The relative residual, computed afresh; for several states, the largest. */
   readonly residual?: number;
@@ -93,6 +95,8 @@ export interface Result {
   readonly error?: SolutionError;
   /** With `probes`: the solution at each point, by name. A complex value is `[real, imaginary]`. */
   readonly probes?: Readonly<Record<string, number | readonly [number, number]>>;
+  /** With `gradients`: the derivatives of the solution along the axes at each point, by name. */
+  readonly gradients?: Readonly<Record<string, readonly (number | readonly [number, number])[]>>;
   /** For `solve`: the share of the nodes at which `residual` was computed; below 1 for a large direct solve. */
   readonly checked?: number;
   /** For `eigenstates`: the eigenvalues, ascending and counted with multiplicity. */
@@ -101,7 +105,7 @@ export interface Result {
   readonly residuals?: readonly number[];
   /** For `eigenstates` with a `method`: the eigenvalues, and the solves on this grid, at the start and after each iteration. */
   readonly trace?: readonly EigenStep[];
-  /** For `ground-state` and `evolve`: the energy of the final state. */
+  /** For `ground-state` and steps in time: the energy of the final state. */
   readonly energy?: number;
   /** With `energy`: its terms by name, such as `kinetic`, `potential` and `interaction`. They add up to it. */
   readonly energies?: Readonly<Record<string, number>>;
@@ -126,8 +130,10 @@ export interface Result {
     /** Its observables by name. */
     readonly observables: Readonly<Record<string, number>>;
   }[];
-  /** For `evolve`: the relative change of what H conserves. A key is absent if H does not conserve that. */
+  /** For steps in time: the relative change of what the equation conserves. A key is absent if it does not conserve that. */
   readonly drift?: {
+    /** Of the mass of a phase field. */
+    readonly mass?: number;
     /** Of the norm. */
     readonly norm?: number;
     /** Of the energy. */
@@ -142,11 +148,13 @@ export interface Result {
     /** The axes, as a problem file would give them. */
     readonly axes: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
   };
-  /** For `evolve`: the time that was reached. */
+  /** For steps in time: the time that was reached. */
   readonly time?: number;
-  /** For `evolve`: the steps taken. */
+  /** For steps in time: the steps taken. */
   readonly steps?: number;
-  /** For `evolve`: ‖ψ‖ at the end. */
+  /** For `cahn-hilliard` and `allen-cahn`: ∫ φ at the end. */
+  readonly mass?: number;
+  /** For steps in time: ‖ψ‖ or ‖φ‖ at the end. */
   readonly norm?: number;
   /** With `time.samples`: the state at the start and at each sample. */
   readonly series?: readonly Sample[];

@@ -5,9 +5,14 @@ import type { Context } from "./tasks/task.js";
 
 type Earlier = NonNullable<Context["earlier"]>;
 
+/** Whether a task takes steps in time. */
+export function isEvolution(task: string | undefined): boolean {
+  return task === "evolve" || task === "cahn-hilliard" || task === "allen-cahn";
+}
+
 /** Whether a task iterates from the fields of another run. */
 export function takesStart(task: string): boolean {
-  return task !== "evolve";
+  return !isEvolution(task);
 }
 
 /** Copies of the caller's fields on a grid, which the task may dispose of. They are 0 beyond their own box. */

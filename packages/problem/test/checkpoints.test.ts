@@ -230,3 +230,16 @@ test("the kept checkpoint of format 1 opens, and its run ends at the closed form
     [0, 0.5, 1, 1.5, 2].map((t) => [t, expect.closeTo(centre(t), 7)]),
   );
 });
+
+test("a phase field ends bit for bit as an unbroken one, before, at and after a sample", async () => {
+  const file = {
+    ...{ task: "cahn-hilliard", axes: { x: axis(1, 6, 4, "neumann") }, epsilon: 0.15, initial: 0.1, noise: 0.2 },
+    ...{ time: { end: 0.03, step: 0.001, samples: 3 }, observables: { square: "phi^2", 1: "x*phi" } },
+  };
+  const { result, fields } = await outcome(file);
+  const { moments } = await recorded(file);
+  expect(moments).toHaveLength(30);
+  for (const k of [0, 9, 10, 24, 28, 29]) {
+    expect(await resume(file, moments[k])).toMatchObject({ result, fields, resumed: true });
+  }
+});

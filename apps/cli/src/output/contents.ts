@@ -32,6 +32,12 @@ export function contentsOf(problem: Problem, { grid, fields, history }: Run, res
   return { problem, result, grid, history, states, modes, stems: fileNames(grid.names), views };
 }
 
+/** What a task calls its field: in pictures, and in files. */
+export function symbolOf(task: string): { readonly letter: string; readonly name: string } {
+  if (task === "cahn-hilliard" || task === "allen-cahn") return { letter: "φ", name: "phi" };
+  return task === "solve" ? { letter: "u", name: "u" } : { letter: "ψ", name: "psi" };
+}
+
 /** Several states add a leading axis to an array, and one does not. */
 export function stacked<T>(states: readonly T[]): T | readonly T[] {
   return states.length === 1 ? states[0] : states;

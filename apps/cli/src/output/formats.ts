@@ -3,7 +3,7 @@ import type { Field, Grid } from "@sem/core";
 import { fileNames, type Hdf5Group, hostSamples, type Samples, writeHdf5, writeNpy, writeVtk } from "@sem/io";
 import { density, type View } from "@sem/schrodinger";
 import type { Claim } from "./claim.js";
-import { type Contents, directionsOf, samplesOf, stacked } from "./contents.js";
+import { type Contents, directionsOf, samplesOf, stacked, symbolOf } from "./contents.js";
 import type { OutputFlags } from "./index.js";
 import { tablesOf } from "./tables.js";
 
@@ -31,7 +31,7 @@ export async function writeUniform(claim: Claim, { grid, states, stems }: Conten
 /** The states and modes in one VTK file, and each view in its own. */
 export async function writeGrids(claim: Claim, contents: Contents, uniform: Uniform): Promise<void> {
   const { result, grid, states, modes, views } = contents;
-  const single = result.task === "solve" ? "u" : "psi";
+  const single = symbolOf(result.task).name;
   const fields = Object.fromEntries([
     ...states.map((field, k) => [states.length > 1 ? `state${k + 1}` : single, field]),
     ...modes.flatMap(([u, v], k) => [

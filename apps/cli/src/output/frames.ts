@@ -12,8 +12,11 @@ const DIGITS = 7;
 export class Frames {
   readonly #claim: Claim;
   readonly #flags: OutputFlags;
+  readonly #name: string;
 
-  constructor(claim: Claim, flags: OutputFlags) {
+  /** `name` is that of the field in VTK files. */
+  constructor(claim: Claim, flags: OutputFlags, name: string) {
+    this.#name = name;
     this.#claim = claim;
     this.#flags = flags;
   }
@@ -27,7 +30,7 @@ export class Frames {
       await this.#claim.write({ name: `${stem}.npy`, time }, (write) => writeNpy(write, values));
     }
     if (vtk) {
-      const fields = await vtkFields(grid, { psi }, uniform);
+      const fields = await vtkFields(grid, { [this.#name]: psi }, uniform);
       await this.#claim.write({ name: `${stem}.vtr`, time }, (write) => writeVtk(write, fields));
     }
   }

@@ -3,7 +3,7 @@ import { csvText } from "@sem/io";
 import { Folder } from "@sem/io/node";
 import type { Problem } from "@sem/problem";
 import { Claim, RECORD } from "./claim.js";
-import { type Contents, contentsOf } from "./contents.js";
+import { type Contents, contentsOf, symbolOf } from "./contents.js";
 import { writeArchive, writeArrays, writeGrids, writeUniform } from "./formats.js";
 import { Frames } from "./frames.js";
 import type { Output, OutputFlags, OutputSetting } from "./index.js";
@@ -24,7 +24,7 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
   if (Array.isArray(flags.uniform)) requireUniform(flags.uniform, problem, await folder.room());
   const expected = [RECORD, "field.npy", "problem.json", ...(flags.pictures === false ? [] : ["report.html"])];
   const claim = new Claim(folder, { overwrite: flags.overwrite, resume, problem }, expected);
-  const frames = new Frames(claim, flags);
+  const frames = new Frames(claim, flags, symbolOf(problem.task).name);
   return {
     folder: path,
     onSample: (...sample) => frames.add(...sample),

@@ -1,3 +1,4 @@
+import { amountOf } from "../report.js";
 import type { Contents } from "./contents.js";
 
 /** A header, and the rows below it. */
@@ -8,8 +9,8 @@ export function tablesOf({ result, history }: Contents): [string, Table][] {
   const { series = [], eigenvalues = [], residuals, states, excitations = [], probes = {} } = result;
   const tables: Record<string, Table> = {
     series: [
-      header(["time", "norm", "energy"], series[0]?.observables),
-      ...series.map(({ time, norm, energy, observables = {} }) => [time, norm, energy, ...Object.values(observables)]),
+      header(["time", amountOf(result)[0], "energy"], series[0]?.observables),
+      ...series.map((row) => [row.time, amountOf(row)[1], row.energy, ...Object.values(row.observables ?? {})]),
     ],
     levels: [
       header(["state", "eigenvalue", "residual", ...Object.keys(states?.[0].energies ?? {})], states?.[0].observables),

@@ -118,12 +118,13 @@ function quantitiesOf(result: Result): [string, Entry[]][] {
     ["vortices", [["vortices", result.vortices?.length]]],
     ["frequency", numbered("excitation", result.excitations)],
     ...Object.entries(observables).map(([name, value]): [string, Entry[]] => [
-      `⟨${name}⟩`,
+      result.mass === undefined ? `⟨${name}⟩` : name,
       [[`observables.${name}`, value]],
     ]),
     ...Object.keys(states[0]?.observables ?? {}).map(ofStates),
     ["probe", Object.entries(probes).flatMap(probe)],
     ["error", Object.entries({ "error.l2": error?.l2, "error.max": error?.max })],
+    ["mass", [["mass", result.mass]]],
     ["norm", [["norm", result.norm], ...(result.norms ?? []).map((value, k): Entry => [`norms.${k}`, value])]],
   ];
 }

@@ -12,7 +12,7 @@ const [REPORT_GAP, FRAME_GAP] = [50, 120];
 export async function runJob({ text, backend, linked }: Job, send: Send): Promise<Gallery> {
   const problem = parseProblem(text);
   const [host, device] = [await hostBackend(), await deviceBackend(backend)];
-  const precision = device ? (problem.task === "evolve" ? "f32" : "mixed") : "f64";
+  const precision = device ? (problem.time ? "f32" : "mixed") : "f64";
   send({ kind: "engine", name: `${backendName(device)}, ${precision}` });
 
   let potential: Expression = 0;

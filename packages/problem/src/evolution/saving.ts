@@ -18,6 +18,14 @@ interface Saved {
   readonly evolution?: Evolution;
 }
 
+/** The rows of a checkpoint, with their observables in the order of the file. */
+export function restoredRows(rows: readonly Sample[] | undefined, names: readonly string[] | undefined): Sample[] {
+  return (rows ?? []).map(({ observables, ...row }) => {
+    const ordered = observables && names?.map((name) => [name, observables[name]]);
+    return { ...row, ...(ordered && { observables: Object.fromEntries(ordered) }) };
+  });
+}
+
 /** Takes the steps with checkpoints. A resumed run gets back its rows, and what was seen of the box and the grid. */
 export function stepWithCheckpoints(
   { checkpointer = NO_CHECKPOINTS, grid, inspector }: Context,
@@ -28,10 +36,7 @@ export function stepWithCheckpoints(
   return checkpointer.stage("evolve", grid, async (stage) => {
     const { saved, due } = stage;
     const earlier: Saved = saved?.state ?? {};
-    for (const { observables, ...row } of earlier.series ?? []) {
-      const ordered = observables && names?.map((name) => [name, observables[name]]);
-      series.push({ ...row, ...(ordered && { observables: Object.fromEntries(ordered) }) });
-    }
+    for (const row of restoredRows(earlier.series, names)) series.push(row);
     if (inspector && earlier.trust) inspector.memory = earlier.trust;
     if (saved && earlier.evolution) return saved.load([psi]).then(() => earlier.evolution as Evolution);
     const gathered = (): Saved => ({ series, trust: inspector?.memory });

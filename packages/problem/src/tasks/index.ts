@@ -1,6 +1,7 @@
 import { eigenstatesTask } from "./eigenstates.js";
 import { evolveTask } from "./evolve.js";
 import { groundStateTask } from "./ground-state.js";
+import { phaseTask } from "./phase-field.js";
 import { solveTask } from "./solve.js";
 import type { Task } from "./task.js";
 
@@ -10,4 +11,6 @@ export const TASKS: Readonly<Record<string, Task>> = {
   eigenstates: eigenstatesTask,
   "ground-state": groundStateTask,
   evolve: evolveTask,
+  "cahn-hilliard": phaseTask("cahn-hilliard"),
+  "allen-cahn": phaseTask("allen-cahn"),
 };

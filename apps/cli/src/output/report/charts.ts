@@ -45,6 +45,17 @@ function overTime(series: readonly Sample[]): Picture[] {
   const chart = (title: string, y: ChartAxis, value: (sample: Sample) => number): string =>
     lineChart({ title, x: { label: "t" }, y, curves: [thinned("", times, series.map(value))], width: WIDTH.chart });
   const [first] = series;
+  const { mass: start } = first;
+  const balances: Picture[] =
+    start === undefined
+      ? [
+          ["energy", chart("Change of the energy", { label: "E(t) − E(0)" }, ({ energy }) => energy - first.energy)],
+          ["norm", chart("Change of the norm", { label: "‖ψ(t)‖ − ‖ψ(0)‖" }, ({ norm }) => norm - first.norm)],
+        ]
+      : [
+          ["energy", chart("Energy", { label: "E(t)" }, ({ energy }) => energy)],
+          ["mass", chart("Change of the mass", { label: "∫ φ(t) − ∫ φ(0)" }, ({ mass = NaN }) => mass - start)],
+        ];
   return [
     ...Object.keys(first.observables ?? {}).map(
       (name, k): Picture => [
@@ -52,8 +63,7 @@ function overTime(series: readonly Sample[]): Picture[] {
         chart(name, { label: name }, ({ observables }) => observables?.[name] ?? NaN),
       ],
     ),
-    ["energy", chart("Change of the energy", { label: "E(t) − E(0)" }, ({ energy }) => energy - first.energy)],
-    ["norm", chart("Change of the norm", { label: "‖ψ(t)‖ − ‖ψ(0)‖" }, ({ norm }) => norm - first.norm)],
+    ...balances,
   ];
 }
 

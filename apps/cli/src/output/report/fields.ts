@@ -3,7 +3,7 @@ import type { Field } from "@sem/core";
 import { type Quantity, type Section, sectionPicture } from "@sem/io";
 import { pngUrl } from "@sem/io/node";
 import { density } from "@sem/schrodinger";
-import { type Contents, directionsOf } from "../contents.js";
+import { type Contents, directionsOf, symbolOf } from "../contents.js";
 import { componentsOf, cutsOf, planesOf, sectionOf, viewCuts } from "./cuts.js";
 import { type Row, WIDTH } from "./gallery.js";
 
@@ -26,7 +26,7 @@ type Picture = Row["pictures"][number];
 /** A row for the views, one for the states and one for the modes. */
 export async function fieldRows(contents: Contents): Promise<Row[]> {
   const { result, grid, states, modes, views } = contents;
-  const symbol = result.task === "solve" ? "u" : "ψ";
+  const symbol = symbolOf(result.task).letter;
   const shown: Picture[] = [];
   for (const { name, stem, view } of views) {
     const own = { stem: `view-${stem}`, symbol: view.integral === undefined ? symbol : "density", unsigned: true };
@@ -36,7 +36,7 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   const several = states.length > 1;
   const main = await fieldRow(
     contents,
-    result.task === "solve" ? "Solution" : several ? "States" : result.task === "evolve" ? "Final state" : "State",
+    result.task === "solve" ? "Solution" : several ? "States" : result.time !== undefined ? "Final state" : "State",
     states.map((field, k) => [
       field,
       several
@@ -46,7 +46,7 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   );
   const directions = directionsOf(grid);
   const marginals: Picture[] = [];
-  if (directions.length > 3 && result.task !== "solve" && main.pictures.length > 0) {
+  if (directions.length > 3 && symbol === "ψ" && main.pictures.length > 0) {
     for (const [k, axes] of planesOf(directions).entries()) {
       const section = sectionOf(await density(grid, states[0], { axes, points: 120 }));
       const subject = several ? "of state 1" : undefined;

@@ -25,6 +25,8 @@ const TITLES: Readonly<Record<string, string>> = {
   eigenstates: "Eigenstates",
   "ground-state": "Ground state",
   evolve: "Evolution",
+  "cahn-hilliard": "Cahn–Hilliard flow",
+  "allen-cahn": "Allen–Cahn flow",
 };
 
 /** What a report shows. */
