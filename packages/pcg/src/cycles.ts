@@ -37,7 +37,7 @@ export async function runCycles(
   for (let reach = system.epsilon; !failure && residual > tolerance; reach = Math.sqrt(system.epsilon)) {
     const before = residual;
     const target = Math.max(Math.min(iterations === 0 ? wanted : wanted / 4, before / 4), reach * before);
-    recurrence.begin();
+    recurrence.begin({ iteration: iterations, residual, target });
     while (!failure) {
       const step = iterations < maxIterations ? await recurrence.step() : "max-iterations";
       if (typeof step === "string") failure = step;
@@ -46,7 +46,7 @@ export async function runCycles(
         monitor.record(step.residual, wanted);
         if (step.residual <= target || step.exhausted) break;
         // The solution may lack the last move. Adding it here would make the rounding depend on the clock.
-        await monitor.offer([solution]);
+        await monitor.offer([solution], { solves: system.solves });
       }
     }
     recurrence.end();
@@ -55,7 +55,7 @@ export async function runCycles(
     residual = await system.trueResidual();
     if (!Number.isFinite(residual)) failure = "not-finite";
     if (failure || residual <= wanted) break;
-    const stalled = residual > before / 2;
+    const stalled = !recurrence.rough && residual > before / 2;
     const mayRelax = options.tolerance === undefined;
     if (mayRelax || stalled) floor = ROUNDING_ERRORS * (await system.roundingResidual(recurrence.spare));
     if (mayRelax && floor > wanted) tolerance = Math.min(floor, LOOSEST_TOLERANCE);

@@ -1,13 +1,19 @@
 import { type Field, InputError, isComplex, type Operator, Resource, requirePositive } from "@sem/core";
+import { AdaptiveGradients } from "./adaptive-gradients.js";
+import { AdaptiveVectors, adaptiveArrays } from "./adaptive-vectors.js";
 import { ConjugateGradients } from "./conjugate-gradients.js";
 import { runCycles } from "./cycles.js";
+import { requireGridField } from "./fields.js";
 import { LanczosMatrix } from "./lanczos.js";
 import { MinimalResidual } from "./minimal-residual.js";
+import { PrecisionSelector } from "./precision-selector.js";
 import { System } from "./system.js";
 import type {
+  AdaptivePrecision,
   Failure,
   KrylovConvergence,
   KrylovOptions,
+  PrecisionStage,
   Preconditioner,
   Recurrence,
   SpectrumEstimate,
@@ -22,6 +28,8 @@ export interface KrylovSetup {
   readonly preconditioner?: Preconditioner;
   /** Whether the solutions are complex (whether the operator is). */
   readonly complex?: boolean;
+  /** Lowers the precision of conjugate gradients as they converge. `{}` takes the defaults. */
+  readonly adaptive?: AdaptivePrecision;
 }
 
 /** A solver that holds its work arrays and kernels, so that a solve allocates nothing. */
@@ -31,11 +39,16 @@ export class KrylovSolver extends Resource {
   readonly #system: System;
   readonly #complex: boolean;
   readonly #scale: number;
+  readonly #selector?: PrecisionSelector;
   #busy: boolean = false;
   #lanczos?: LanczosMatrix;
 
   /** @internal */
-  constructor(method: "pcg" | "minres", operator: Operator, { preconditioner, complex = false }: KrylovSetup) {
+  constructor(
+    method: "pcg" | "minres",
+    operator: Operator,
+    { preconditioner, complex = false, adaptive }: KrylovSetup,
+  ) {
     super();
     if (preconditioner && typeof preconditioner.solve !== "function") {
       throw new InputError("preconditioner", "has no solve(input, output); give one that applies its inverse.");
@@ -47,13 +60,30 @@ export class KrylovSolver extends Resource {
     this.#scale = preconditioner?.scale ?? 1;
     requirePositive("preconditioner.scale", this.#scale);
     this.#complex = complex || operator.complex === true;
-    const arrays = (method === "pcg" ? 4 : 6) + (preconditioner && remainder === undefined ? 1 : 0);
     const { grid } = operator;
+    if (adaptive !== undefined && (method !== "pcg" || typeof adaptive !== "object" || adaptive === null)) {
+      throw new InputError(
+        "adaptive",
+        "must be an object of options, and is for conjugate gradients alone; give pcg {}.",
+      );
+    }
+    const selector = adaptive && new PrecisionSelector(grid, adaptive);
+    this.#selector = selector;
+    const plainArrays = (method === "pcg" ? 4 : 6) + (preconditioner && remainder === undefined ? 1 : 0);
+    const arrays = selector ? adaptiveArrays(selector.formats, grid.precision) : plainArrays;
     grid.backend.requireMemory(grid, arrays * (this.#complex ? 2 : 1), method.toUpperCase());
     try {
-      const options = { preconditioner, complex: this.#complex, ownInput: method === "minres" };
-      this.#system = new System(operator, options, (item) => this.own(item));
-      this.recurrence = method === "pcg" ? new ConjugateGradients(this.#system) : new MinimalResidual(this.#system);
+      const options = {
+        preconditioner: selector ? undefined : preconditioner,
+        complex: this.#complex,
+        ownInput: method === "minres",
+      };
+      const system = new System(operator, options, (item) => this.own(item));
+      this.#system = system;
+      if (selector) {
+        const vectors = new AdaptiveVectors(system, { operator, preconditioner }, selector.formats, adaptive);
+        this.recurrence = new AdaptiveGradients(system, selector, vectors, this.#scale);
+      } else this.recurrence = method === "pcg" ? new ConjugateGradients(system) : new MinimalResidual(system);
     } catch (error) {
       this.dispose();
       throw error;
@@ -71,8 +101,12 @@ export class KrylovSolver extends Resource {
     };
     this.#busy = true;
     this.#lanczos = undefined;
+    const stages: PrecisionStage[] = [];
+    if (this.recurrence instanceof AdaptiveGradients) this.recurrence.stages = stages;
+    const lacking = this.#selector?.lacking;
     try {
-      const { coefficients, ...record } = await runCycles(this.#system, this.recurrence, [solution, start], options);
+      const { coefficients, ...ending } = await runCycles(this.#system, this.recurrence, [solution, start], options);
+      const record = { ...ending, ...(this.#selector && { stages }), ...(lacking && { lacking }) };
       if (coefficients.length === 0 || SPECTRUM_UNKNOWN.includes(record.failure)) return record;
       const lanczos = new LanczosMatrix(coefficients, this.#scale);
       this.#lanczos = lanczos;
@@ -91,12 +125,8 @@ export class KrylovSolver extends Resource {
   }
 
   #check(rightHandSide: Field, solution: Field): void {
-    const { backend, shape, precision } = this.#system.grid;
-    for (const [key, field] of Object.entries({ rightHandSide, solution })) {
-      if (field?.backend !== backend || field.shape.join() !== shape.join() || field.precision !== precision) {
-        throw new InputError(key, "is not a field of the operator's grid; create it with Grid.field or Grid.sample.");
-      }
-    }
+    for (const [key, field] of Object.entries({ rightHandSide, solution }))
+      requireGridField(this.#system.grid, key, field);
     if (solution === rightHandSide) throw new InputError("solution", "is the right-hand side; give another field.");
     if (!solution.complex && (this.#complex || rightHandSide.complex)) {
       throw new InputError("solution", "is real but the problem is complex; give a complex field.");
@@ -117,7 +147,7 @@ export function pcg(
   operator: Operator,
   rightHandSide: Field,
   solution: Field,
-  options: KrylovOptions & Pick<KrylovSetup, "preconditioner"> = {},
+  options: KrylovOptions & Pick<KrylovSetup, "preconditioner" | "adaptive"> = {},
 ): Promise<KrylovConvergence> {
   return solveOnce("pcg", operator, rightHandSide, solution, options);
 }
@@ -137,9 +167,9 @@ async function solveOnce(
   operator: Operator,
   rightHandSide: Field,
   solution: Field,
-  { preconditioner, ...options }: KrylovOptions & KrylovSetup,
+  { preconditioner, adaptive, ...options }: KrylovOptions & KrylovSetup,
 ): Promise<KrylovConvergence> {
-  const solver = new KrylovSolver(method, operator, { preconditioner, complex: solution?.complex });
+  const solver = new KrylovSolver(method, operator, { preconditioner, adaptive, complex: solution?.complex });
   try {
     return await solver.solve(rightHandSide, solution, options);
   } finally {

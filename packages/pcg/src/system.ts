@@ -3,9 +3,9 @@ import {
   add,
   along,
   type Bindings,
-  call,
   type Expression,
   type Field,
+  type Format,
   type Grid,
   type GridKernelSpec,
   type Kernel,
@@ -16,14 +16,12 @@ import {
   sub,
   variable,
 } from "@sem/core";
+import { inverseSize, magnitude } from "./fields.js";
 import type { Preconditioner } from "./types.js";
 
 /** The caller's solution, in kernels. */
 export const X = variable("x");
 const B = variable("b");
-
-/** Powers of two up to this exponent, and their inverses, are normal numbers. */
-const LARGEST_EXPONENT = { f64: 1022, f32: 126 } as const;
 
 interface SystemOptions {
   readonly preconditioner?: Preconditioner;
@@ -47,6 +45,8 @@ export class System {
   readonly z: Expression;
   /** A·z, scaled. */
   readonly w: Expression;
+  /** Free between cycles. */
+  readonly scratch: Field;
   /** Applications of the preconditioner in this solve. */
   solves: number = 0;
   readonly #own: Scope["own"];
@@ -55,8 +55,6 @@ export class System {
   readonly #complex: boolean;
   readonly #z: Field;
   readonly #w?: Field;
-  /** Free between cycles. */
-  readonly #scratch: Field;
   readonly #size: Kernel<"b">;
   readonly #coldStart: Kernel<"bb">;
   readonly #clear: Kernel;
@@ -68,7 +66,6 @@ export class System {
   #fields!: { readonly x: Field; readonly b: Field };
   #scales = { rScale: 1, zScale: 1, wScale: 1 };
   #calibrated: boolean = false;
-  /** The square of the scaled right-hand side's norm. */
   #unit: number = 1;
 
   constructor(operator: Operator, { preconditioner, complex, ownInput }: SystemOptions, own: Scope["own"]) {
@@ -83,13 +80,13 @@ export class System {
     this.input = ownInput ? this.field() : this.r;
     this.#z = preconditioner ? this.field() : this.input;
     this.#w = remainder === undefined ? this.field() : undefined;
-    this.#scratch = this.#w ?? this.#z;
+    this.scratch = this.#w ?? this.#z;
     const w = this.#w ?? add(this.input, mul(remainder as Expression, this.#z));
     this.z = mul(variable("zScale"), this.#z);
     this.w = mul(variable("wScale"), w);
 
     const scaled = (value: Expression): Expression => mul(variable("rScale"), value);
-    const residual = scaled(sub(B, this.#scratch));
+    const residual = scaled(sub(B, this.scratch));
     const bb = abs2(scaled(B));
     this.#size = this.kernel({ maxima: { b: magnitude(B) } });
     this.#clear = this.kernel({ assign: [[X, 0]] });
@@ -97,7 +94,7 @@ export class System {
     this.#subtract = this.kernel({ assign: [[this.r, residual]], integrals: { bb, rr: abs2(residual) } });
     this.#gains = this.kernel({ maxima: { input: magnitude(this.input), z: magnitude(this.#z), w: magnitude(w) } });
     this.#noise = this.kernel({ assign: [[variable("noise"), mul(X, scatteredSigns(this.grid))]] });
-    this.#noiseSize = this.kernel({ integrals: { rr: abs2(mul(this.epsilon, scaled(this.#scratch))) } });
+    this.#noiseSize = this.kernel({ integrals: { rr: abs2(mul(this.epsilon, scaled(this.scratch))) } });
     this.#square = this.kernel({ integrals: { rr: abs2(this.r) } });
   }
 
@@ -112,9 +109,16 @@ export class System {
     return this.#scales.wScale;
   }
 
+  /** The square of the scaled right-hand side's norm. */
+  get unit(): number {
+    return this.#unit;
+  }
+
   /** A work array that lives as long as the solver. */
-  field(): Field {
-    return this.#own(this.grid.field({ complex: this.#complex }));
+  field(format: Format = this.grid.precision): Field {
+    const { backend, shape } = this.grid;
+    const [precision, storage] = format === "f64" || format === "f32" ? [format] : (["f32", format] as const);
+    return this.#own(backend.field({ shape, precision }, { complex: this.#complex, storage }));
   }
 
   /** A kernel that lives as long as the solver. */
@@ -129,7 +133,7 @@ export class System {
 
   /** The integrals of such a kernel, in units of ‖b‖². */
   async integrals<K extends string>(kernel: Kernel<K>): Promise<Record<K, number>> {
-    const values = await this.#reduce(kernel);
+    const values = await this.reduce(kernel);
     for (const name in values) values[name] /= this.#unit;
     return values;
   }
@@ -139,19 +143,19 @@ export class System {
     this.#fields = { x, b };
     this.#calibrated = false;
     this.solves = 0;
-    const size = (await this.#reduce(this.#size)).b;
+    const size = (await this.reduce(this.#size)).b;
     this.#scales.rScale = this.#inverse(size);
     if (warm && size !== 0) return this.trueResidual();
     this.run(this.#clear);
     if (size === 0) return 0;
-    this.#unit = (await this.#reduce(this.#coldStart)).bb;
+    this.#unit = (await this.reduce(this.#coldStart)).bb;
     return Number.isFinite(size) ? 1 : Number.NaN;
   }
 
   /** Sets the residual to b − A·x, and gives its relative norm. */
   async trueResidual(): Promise<number> {
-    this.#operator.apply(this.#fields.x, this.#scratch);
-    const { bb, rr } = await this.#reduce(this.#subtract);
+    this.#operator.apply(this.#fields.x, this.scratch);
+    const { bb, rr } = await this.reduce(this.#subtract);
     this.#unit = bb;
     return Math.sqrt(rr / bb);
   }
@@ -159,7 +163,7 @@ export class System {
   /** The relative residual that an error of one epsilon at each node of x would leave. It overwrites `spare`. */
   async roundingResidual(spare: Field): Promise<number> {
     this.run(this.#noise, { noise: spare });
-    this.#operator.apply(spare, this.#scratch);
+    this.#operator.apply(spare, this.scratch);
     return Math.sqrt((await this.integrals(this.#noiseSize)).rr);
   }
 
@@ -179,26 +183,20 @@ export class System {
     }
     if (this.#w) this.#operator.apply(this.#z, this.#w);
     if (this.#calibrated) return;
-    const { input, z, w } = await this.#reduce(this.#gains);
+    const { input, z, w } = await this.reduce(this.#gains);
     this.#scales.zScale = this.#inverse(z / input);
     this.#scales.wScale = this.#inverse(w / input);
     this.#calibrated = true;
   }
 
-  #reduce<K extends string>(kernel: Kernel<K>): Promise<Record<K, number>> {
-    return kernel.reduce({ ...this.#fields, ...this.#scales });
+  /** The reductions of a kernel that may use `X`, `z` and `w`, as they are. */
+  reduce<K extends string>(kernel: Kernel<K>, bindings?: Bindings): Promise<Record<K, number>> {
+    return kernel.reduce({ ...this.#fields, ...this.#scales, ...bindings });
   }
 
-  /** A power of two near 1/size. */
   #inverse(size: number): number {
-    const most = LARGEST_EXPONENT[this.grid.precision];
-    return size > 0 ? 2 ** -Math.min(Math.max(Math.round(Math.log2(size)), -most), most) : 1;
+    return inverseSize(size, this.grid.precision);
   }
-}
-
-/** About |value|, without a square. */
-function magnitude(value: Expression): Expression {
-  return call("max", call("abs", call("real", value)), call("abs", call("imag", value)));
 }
 
 /** ±1 at each node, in a fixed pattern that changes sign between most neighbours. */

@@ -1,4 +1,4 @@
-import type { Convergence, Expression, Field, SolverOptions } from "@sem/core";
+import type { Convergence, Expression, Field, Format, HalfFormat, Operator, Precision, SolverOptions } from "@sem/core";
 import type { Coefficients } from "./lanczos.js";
 
 /** An approximation P of the operator A that is easy to invert. It must be self-adjoint and positive definite. */
@@ -15,6 +15,45 @@ export interface Preconditioner {
   readonly remainder?: Expression;
   /** A constant by which `solve` multiplies P⁻¹, to stay in range (1). It is taken out of the estimated spectrum. */
   readonly scale?: number;
+}
+
+/**
+ * Makes conjugate gradients lower their precision as the residual falls (AMP-PCG). The solution, the inner products and
+ * the residual that is reported keep the precision of the grid.
+ */
+export interface AdaptivePrecision {
+  /** The operator and the preconditioner on the same axes and backend in f32. Without them only storage is lowered. */
+  readonly single?: {
+    /** It takes over once the residual is in f32. */
+    readonly operator: Operator;
+    /** It takes over once the search direction has left f64. */
+    readonly preconditioner?: Preconditioner;
+  };
+  /** A positive pointwise P⁻¹, as Jacobi's, in place of a preconditioner. It works in 16 bits too. */
+  readonly inverseDiagonal?: Expression;
+  /** The relative residual below which the search direction is in f32 (1e-4). 0 is never, and Infinity always. */
+  readonly singleBelow?: number;
+  /** The same for 16 bits (1e-6). */
+  readonly halfBelow?: number;
+  /** The 16-bit format (f16). On a backend without it the direction stops at f32. */
+  readonly half?: HalfFormat;
+  /**
+   * How to judge when the residual may go to f32: `delayed` (the default) suits any convergence, `linear` switches
+   * sooner but needs a steady rate, and `none` never does.
+   */
+  readonly indicator?: "delayed" | "linear" | "none";
+  /** The iterations that the indicator looks back over (10 for `delayed`, 5 for `linear`). */
+  readonly delay?: number;
+}
+
+/** The formats that adaptive precision used from one iteration on. */
+export interface PrecisionStage {
+  /** The first iteration of the stage, counted from 0. */
+  readonly iteration: number;
+  /** The format of the search direction. */
+  readonly direction: Format;
+  /** The precision of the updated residual. */
+  readonly residual: Precision;
 }
 
 /** Options of one solve. */
@@ -35,6 +74,10 @@ export interface KrylovConvergence extends Convergence {
    * least and the greatest eigenvalue of P⁻¹A.
    */
   readonly spectrum?: readonly [number, number];
+  /** With adaptive precision: the formats, in order. A last stage in the grid's precision is a restart. */
+  readonly stages?: readonly PrecisionStage[];
+  /** With adaptive precision: the 16-bit format that was wanted, if the backend cannot store it. */
+  readonly lacking?: HalfFormat;
 }
 
 /** What the coefficients of conjugate gradients tell of the eigenvalues of P⁻¹A. */
@@ -53,6 +96,14 @@ export interface Step {
   readonly exhausted: boolean;
 }
 
+/** Where a cycle starts, and what it is to reach. */
+export interface Cycle {
+  /** The iterations of the solve so far. */
+  readonly iteration: number;
+  readonly residual: number;
+  readonly target: number;
+}
+
 /** A Krylov method. Its cycles start from the true residual, which the system holds. */
 export interface Recurrence {
   /** The name in progress reports. */
@@ -61,8 +112,10 @@ export interface Recurrence {
   readonly spare: Field;
   /** The coefficients of the latest cycle, if they give a Lanczos matrix. */
   readonly coefficients?: readonly Coefficients[];
+  /** Whether the latest cycle used a lower precision, so that the next may do better even if it gained nothing. */
+  readonly rough?: boolean;
   /** Starts a cycle. */
-  begin(): void;
+  begin(cycle: Cycle): void;
   /** Takes one iteration, or says why it cannot. */
   step(): Promise<Step | Failure>;
   /** Ends the cycle, bringing the solution up to date. */

@@ -112,3 +112,23 @@ export function spyOn({ driver }) {
   };
   return counts;
 }
+
+/** A matrix as an operator on a line of unit weights. */
+export function matrixOperator(backend, matrix, precision = "f64") {
+  const size = matrix.rows;
+  const axis = { size, nodes: new Float64Array(size).map((_, i) => i), weights: new Float64Array(size).fill(1) };
+  const space = grid(backend, { x: axis }, { precision });
+  const product = backend.product(space, { axis: 0, matrix });
+  return { grid: space, apply: (input, output) => product.apply(input, output) };
+}
+
+/** Gives lists of seeded standard normal numbers. */
+export function gaussians(seed) {
+  let state = 1234567 * seed;
+  const uniform = () => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+  return (length) =>
+    Array.from({ length }, () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()));
+}

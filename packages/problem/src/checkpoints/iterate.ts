@@ -51,8 +51,11 @@ export function iterate<T extends Convergence>(
           return stage.saved;
         },
         due: stage.due,
-        save: (fields, state) =>
-          stage.save(fields, { ...state, ...total({ history: [], ...state, solves: H.separable.solves - first }) }),
+        save(fields, state: Partial<Done>) {
+          // A solver that preconditions with another operator than H, or with a copy in f32, counts for itself.
+          const solves = Math.max(H.separable.solves - first, state.solves ?? 0);
+          return stage.save(fields, { ...state, ...total({ history: [], ...state, solves }) });
+        },
       };
       const latest = await run({ ...control, ...(!whole && { checkpoint }) });
       const found = { ...latest, ...total(latest), iterations: earlier.length + latest.iterations };
