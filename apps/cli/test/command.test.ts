@@ -36,6 +36,15 @@ describe.concurrent("examples", () => {
       expect(iterations).toBeGreaterThan(0);
       expect([error.max, probes.origin]).toEqual(near(expect, [0, 1], 7));
     },
+    layers: (expect, { iterations, probes }) =>
+      expect([iterations, probes.centre]).toEqual(near(expect, [0, 0.1218689372], 9)),
+    drum: (expect, { eigenvalues }) =>
+      expect(eigenvalues.map(Math.sqrt)).toEqual(
+        near(expect, [2.404826, 3.831706, 3.831706, 5.135622, 5.135622, 5.520078], 6),
+      ),
+    // The virial theorem.
+    "vortex-line": (expect, { energies: e }) =>
+      expect(2 * e.kinetic - 2 * e.potential + 3 * e.interaction).toBeCloseTo(0, 6),
     fermions: (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [17, 19, 21], 9)),
     "rotating-trap": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [1, 1.2, 1.4, 1.6], 9)),
     "rabi-levels": (expect, { eigenvalues }) => expect(eigenvalues).toEqual(near(expect, [-0.75, 0.25, 1.25, 1.75], 9)),

@@ -8,7 +8,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Start: ["quick-start", "installing", "playground"],
   Tutorials: ["quantum-dot", "condensate", "wave-packet", "two-electrons"].map((name) => `tutorials/${name}`),
   Choices: ["grids", "backends", "webgpu"],
-  Problems: ["command", "problem-file", "conventions", "units", "axes", "observables"],
+  Problems: ["command", "problem-file", "conventions", "units", "axes", "geometry", "observables"],
   Tasks: ["linear-solves", "eigenstates", "condensates", "dynamics", "phase-fields", "many-body"],
   Files: ["input", "output", "long-runs", "sweeps"],
   Measurements: ["performance", "paper", "paper/tables"],

@@ -8,10 +8,16 @@ export function axisBoxEnergy({ weights, range, radial, coefficient }: Measured,
   return kinetic * (coefficient?.typical ?? 1) * (Math.PI / length) ** 2;
 }
 
-/** The least κπ²/L² of an axis, which is the scale of the kinetic energy of the lowest states. An angle has no length. */
+/** The least κπ²/L² of an axis, which is the scale of the kinetic energy of the lowest states. An angle's L is its outer arc. */
 export function boxEnergy(grid: Grid, kinetic: readonly number[]): number {
-  const angle = polarPlane(grid)?.angle;
-  return Math.min(...grid.axes.flatMap((axis, k) => (k === angle ? [] : axisBoxEnergy(axis, kinetic[k]))));
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
+  const factor = (k: number): number => (k === angle ? typicalAngularFactor(grid.axes[radius]) : 1);
+  return Math.min(...grid.axes.map((axis, k) => axisBoxEnergy(axis, kinetic[k] * factor(k))));
+}
+
+/** The typical a of a radial axis, over the square of its outer radius. */
+export function typicalAngularFactor({ coefficient, range }: Measured): number {
+  return (coefficient?.typical ?? 1) / range[1] ** 2;
 }
 
 /** a/r² at the nodes of a radial axis. */

@@ -37,7 +37,12 @@ export class Spectrum {
   #distance?: (gap: number) => number;
   #lastCheck?: { readonly shift: number; readonly singular: boolean };
 
-  constructor(grid: Pick<Grid, "names" | "backend" | "single" | "precision">, operators: readonly AxisOperator[]) {
+  /** `otherBox` is the box energy of an axis that is not among the operators. */
+  constructor(
+    grid: Pick<Grid, "names" | "backend" | "single" | "precision">,
+    operators: readonly AxisOperator[],
+    otherBox: number = Infinity,
+  ) {
     this.operators = operators;
     this.#names = grid.names;
     const index = longAxisOf(grid, operators);
@@ -46,7 +51,7 @@ export class Spectrum {
       operators.reduce((sum, operator, k) => sum + term(operator, k), 0);
     const ground = total((_, k) => this.level(k, 0).value);
     this.lowest = total(({ floor }) => floor) + ground;
-    this.zeroPoint = Math.max(ground, Math.min(...operators.map(({ boxEnergy }) => boxEnergy)));
+    this.zeroPoint = Math.max(ground, Math.min(otherBox, ...operators.map(({ boxEnergy }) => boxEnergy)));
     this.unit = powerOfTwo(this.zeroPoint);
     const magnitude = total((operator, k) => {
       const { value, vector } = this.level(k, 0);

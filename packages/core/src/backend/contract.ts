@@ -27,8 +27,8 @@ export interface Driver<B = unknown> extends Owned {
   /** The bytes that all buffers together may take. */
   readonly memory: number;
   /**
-   * A buffer with unspecified contents. `storage` is one of `halfFormats`, and comes with the precision f32. A step may
-   * see a buffer with neighbouring axes joined into one, in C order.
+   * A buffer with unspecified contents. `storage` is one of `halfFormats`, and comes with the precision f32. A product,
+   * a transform or a line solve may see a buffer with neighbouring axes joined into one, in C order.
    */
   allocate(layout: Layout, storage?: HalfFormat): B;
   /** Frees a buffer. */

@@ -57,7 +57,7 @@ export class Field extends Resource implements Layout {
     return this.#planes;
   }
 
-  /** The same memory with neighbouring axes joined into one, or one axis split. It must not outlive this field. */
+  /** The same memory with neighbouring axes joined, for products but not for kernels. It must not outlive this field. */
   reshaped(shape: readonly number[]): Field {
     if (sizeOf(shape) !== this.size) throw new InputError("shape", `has ${sizeOf(shape)} nodes; keep ${this.size}.`);
     return new Field(this.backend, { shape, precision: this.precision }, this.planes, () => {}, this.storage);

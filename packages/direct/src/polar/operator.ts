@@ -2,7 +2,7 @@ import { type Axis, forEachEntry, type Grid, InputError, sparseMatrix } from "@s
 import type { AxisBasis } from "../axis-basis.js";
 import { AxisOperator } from "../axis-operator.js";
 import { basisOf } from "../bases.js";
-import { angularFactor } from "../scales.js";
+import { angularFactor, typicalAngularFactor } from "../scales.js";
 
 /** The term of an angle in polar coordinates: its matrix along the angle, times a factor along the radius. */
 export interface AngularTerm {
@@ -25,7 +25,7 @@ export class PolarOperator {
   readonly term: AngularTerm;
   /** κ of each axis, as it was given. */
   readonly kinetic: readonly number[];
-  /** Θ in the place of the angle, in units of energy. R has its constant potential. */
+  /** Θ in the place of the angle, in units of energy. Its constant potential has gone to R. */
   readonly operators: readonly AxisOperator[];
   readonly #axis: Axis;
   readonly #name: string;
@@ -38,7 +38,7 @@ export class PolarOperator {
       throw new InputError(`potentials.${angle}`, `varies along the angle ${names[angle]}; make it a remainder.`);
     }
     const axis = axes[radius];
-    const typical = (axis.coefficient?.typical ?? 1) / axis.range[1] ** 2;
+    const typical = typicalAngularFactor(axis);
     const factor = angularFactor(axis).map((value) => Math.max(value / typical, Number.EPSILON ** 2));
     const heights = operators[radius].potential.map((value) => value + floor);
     this.term = { radius, angle, factor };

@@ -65,6 +65,7 @@ export class PolarSpectrum {
       new Spectrum(
         { backend, single, precision, names: names.toSpliced(term.angle, 1) },
         operators.with(term.radius, radial).toSpliced(term.angle, 1),
+        operators[term.angle].boxEnergy,
       );
     this.#spectra.set(radial, spectrum);
     return spectrum;

@@ -29,10 +29,14 @@ const MOST_ENTRIES = 2 ** 28;
 /** For each entry, both ways: the bases, the joined matrices with their indices, and the backend's copy. */
 const ENTRY_BYTES = 56;
 
+/** A backend may leave a transform of this many nodes to its default. */
+const FUSED_NODES = 2 ** 32;
+
 /** f(A), with a radial eigenproblem for each level of the angle. */
 export function polarTransform(grid: Grid, spectrum: PolarSpectrum, factor: (gap: Expression) => Expression): Step {
   const diagonal = joinedDiagonal(grid, spectrum);
-  return new OnAngularModes(grid, spectrum, (layout) => functionStep(grid.backend, layout, diagonal, factor));
+  const apart = !grid.backend.driver.prepareTransform || grid.size >= FUSED_NODES;
+  return new OnAngularModes(grid, spectrum, apart, (layout) => functionStep(grid.backend, layout, diagonal, factor));
 }
 
 /** A⁻¹ with a banded solve along a long further axis, or else along the radius, which then needs no eigenvectors. */
@@ -51,6 +55,7 @@ export function polarInverse(grid: Grid, spectrum: PolarSpectrum): BandedInverse
   const step = new OnAngularModes(
     grid,
     spectrum,
+    !grid.backend.driver.prepareLineSolve,
     (layout) => new LineStep(grid.backend, layout, diagonal, axis, matrix),
   );
   const level = base.level(axis, 0).value / unit;
@@ -59,7 +64,9 @@ export function polarInverse(grid: Grid, spectrum: PolarSpectrum): BandedInverse
 
 /** A step on the joined axis, between the transforms along the angle. */
 class OnAngularModes extends Resource implements Step {
-  readonly #shape: readonly number[];
+  readonly #layout: Layout;
+  /** By whether they are complex. Absent if the step works on the output itself. */
+  readonly #spares?: Map<boolean, Field>;
   readonly #step: Step;
   /** Along the angle: forward and backward. */
   readonly #turns: readonly Product[];
@@ -67,7 +74,8 @@ class OnAngularModes extends Resource implements Step {
   readonly #moves: readonly Product[];
   readonly #views = new WeakMap<Field, Field>();
 
-  constructor(grid: Grid, { operator }: PolarSpectrum, prepare: (layout: Layout) => Step) {
+  /** Programs see a field in its own shape only, so a step that is made of them works on a field `apart`. */
+  constructor(grid: Grid, { operator }: PolarSpectrum, apart: boolean, prepare: (layout: Layout) => Step) {
     super();
     const { backend, shape, precision } = grid;
     const { radius, angle } = operator.term;
@@ -83,7 +91,8 @@ class OnAngularModes extends Resource implements Step {
         for (let row = 0; row < size; row++) isForward ? put(row, placeOf(row), 1) : put(placeOf(row), row, 1);
       }),
     );
-    this.#shape = layout.shape;
+    this.#layout = layout;
+    if (apart) this.#spares = new Map();
     try {
       this.#step = this.own(prepare(layout));
       this.#turns = [forward, backward].map((matrix) => this.own(backend.product(grid, { axis: angle, matrix })));
@@ -96,12 +105,20 @@ class OnAngularModes extends Resource implements Step {
 
   apply(input: Field, output: Field, scalars: Readonly<Record<string, number>>): void {
     this.#turns[0].apply(input, output);
-    const joined = this.#views.get(output) ?? output.reshaped(this.#shape);
+    const joined = this.#views.get(output) ?? output.reshaped(this.#layout.shape);
     this.#views.set(output, joined);
-    this.#moves[0].apply(joined);
-    this.#step.apply(joined, joined, scalars);
-    this.#moves[1].apply(joined);
+    const work = this.#spareLike(output) ?? joined;
+    this.#moves[0].apply(joined, work);
+    this.#step.apply(work, work, scalars);
+    this.#moves[1].apply(work, joined);
     this.#turns[1].apply(output);
+  }
+
+  #spareLike({ backend, complex }: Field): Field | undefined {
+    if (this.#spares && !this.#spares.has(complex)) {
+      this.#spares.set(complex, this.own(backend.field(this.#layout, { complex })));
+    }
+    return this.#spares?.get(complex);
   }
 }
 
