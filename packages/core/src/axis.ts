@@ -46,6 +46,19 @@ export interface Axis {
     /** The factor of ∂u/∂n in the weak form at each end: the coefficient times the measure. */
     readonly flux: readonly [number, number];
   };
+  /** On an axis of cells: u′ as each cell has it. Apart from a winding number, uᵀSu is Σ weights·u′² and the Robin terms. */
+  cellwise?(): {
+    /** Quadrature points, all inside the cells. */
+    readonly positions: Float64Array;
+    /** Their weights, times the coefficient and the measure. */
+    readonly weights: Float64Array;
+    /** The factor of u in the condition at each end; 0 unless it is a Robin end. */
+    readonly robin: readonly [number, number];
+    /** For each node, the share of its weight that comes from its left: ½ inside a cell. */
+    readonly leftShares: Float64Array;
+    /** The matrix that takes nodal values to u′ at `points`. An edge belongs to the cell on its right. */
+    slopes(points: ArrayLike<number>): Matrix;
+  };
   /** The last modes of an orthonormal basis. How fast a function's coefficients fall tells how well it is resolved. */
   finestModes?(): {
     /** Takes nodal values to their coefficients in the finest modes. */

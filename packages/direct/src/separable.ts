@@ -22,6 +22,7 @@ import {
 import { AxisOperator } from "./axis-operator.js";
 import { type BandedInverse, bandedInverse } from "./banded-inverse.js";
 import { diagonalize, longAxisOf } from "./bases.js";
+import { type BorderedInverse, borderedInverse } from "./bordered.js";
 import { Ferry } from "./mixed.js";
 import { type AngularTerm, PolarOperator } from "./polar/operator.js";
 import { PolarSpectrum } from "./polar/spectrum.js";
@@ -185,6 +186,25 @@ export class Separable extends Resource implements Operator {
       ? this.#banded
       : this.#builtIn(cut > 0 ? "pseudoInverse" : "inverse");
     this.#run(transform, input, output, { offset, cut, scale: scale / this.#spectrum.unit });
+  }
+
+  /**
+   * Prepares (A + shift)⁻¹ for the fields of `outer`, whose axis k has this grid's nodes from `firsts[k]` on, and at most
+   * one more at each end. There is none with an angle, or unless A + shift is safely positive and the penalty in range.
+   */
+  bordered(outer: Grid, firsts: readonly number[], shift: number = 0): BorderedInverse | undefined {
+    const spectrum = this.#spectrum;
+    if (spectrum instanceof PolarSpectrum) return undefined;
+    const inverse = borderedInverse(this, spectrum, { outer, firsts, shift });
+    return (
+      inverse && {
+        ...inverse,
+        apply: (field) => {
+          inverse.apply(field);
+          this.#solves++;
+        },
+      }
+    );
   }
 
   /** The same as `solve`, but on a mixed grid it runs in f32 on the device, and is only that accurate. */

@@ -73,7 +73,7 @@ export interface RunProblemOptions extends RunOptions {
 export class Run extends Resource {
   /** What it found, as plain data. */
   readonly result: Result;
-  /** The grid of its fields. */
+  /** The grid of its fields. With boundary values it has the nodes of the Dirichlet ends too. */
   readonly grid: Grid;
   /** The solution, or the states in the order of their eigenvalues. */
   readonly fields: readonly Field[];
@@ -150,19 +150,25 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
         const context: EvolveContext = { grid: space, scope, stopwatch, control, warnings, onSample, inspect, earlier };
         return bound.run({ ...context, checkpointer: saver, inspector });
       });
-      return { ...outcome, grid: space, inspector, warnings: [...warnings, ...inspector.warnings()] };
+      return {
+        ...outcome,
+        grid: outcome.grid ?? space,
+        shape: plan.shape,
+        inspector,
+        warnings: [...warnings, ...inspector.warnings()],
+      };
     },
   };
   if (!whole.accuracy) runner.admit(whole);
   const found = await (whole.accuracy ? refine(problem, whole, whole.accuracy, runner) : runner.run(whole));
-  const { grid: space, convergence, values, fields, warnings } = found;
+  const { grid: space, shape, convergence, values, fields, warnings } = found;
   const { converged, reason, solves, iterations, residual, tolerance } = convergence;
   const result: Result = {
     task: problem.task,
     backend: backend.name,
     precision,
-    shape: [...space.shape],
-    unknowns: space.size,
+    shape: [...shape],
+    unknowns: shape.reduce((count, size) => count * size),
     converged,
     ...(reason && { reason }),
     warnings,

@@ -7,7 +7,10 @@ import type { Inspector } from "./trust.js";
 
 /** What a task found on one grid. */
 export interface GridOutcome extends Outcome<Ending> {
+  /** The grid of the fields. */
   readonly grid: Grid;
+  /** The number of unknowns along each axis. */
+  readonly shape: readonly number[];
   readonly inspector: Inspector;
   readonly warnings: readonly string[];
 }

@@ -58,13 +58,16 @@ export class Inspector {
     this.#skipped = skipped;
   }
 
-  /** Looks at some states. Those of another grid, such as a coarse start, are passed over. */
-  async inspect(H: SplitOperator, states: readonly Field[], walls: boolean = true): Promise<void> {
+  /** Looks at some states. Those of another grid, such as a coarse start, are passed over. Closed ones have no walls to judge. */
+  async inspect(H: SplitOperator, states: readonly Field[], walls: boolean = true, on: Grid = H.grid): Promise<void> {
     if (H.grid !== this.#grid) return;
     this.kinetic = H.separable.kinetic;
     try {
       for (const state of states) {
-        const axes = await trust(H, state, { ...this.#options, ...(!walls && { negligible: Infinity }) });
+        const axes = await trust(on === H.grid ? H : { ...H, grid: on }, state, {
+          ...this.#options,
+          ...(!walls && { negligible: Infinity }),
+        });
         if (axes.length === 0) continue;
         const norm = this.#evolving ? await H.grid.norm(state) : 1;
         this.#firstNorm ??= norm;

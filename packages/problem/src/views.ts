@@ -61,7 +61,7 @@ export function withViews(
     async run(context) {
       const outcome = await task.run(context);
       const found = await context.stopwatch.time("check", () =>
-        readViews(views, context.grid, outcome.fields, context.control.signal),
+        readViews(views, outcome.grid ?? context.grid, outcome.fields, context.control.signal),
       );
       const values = { ...outcome.values, views: found };
       return { ...outcome, values };

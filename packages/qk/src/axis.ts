@@ -1,5 +1,6 @@
 import type { Axis, Matrix } from "@sem/core";
 import { assembleDerivative, assembleStiffness, assembleWeights } from "./assembly.js";
+import { cellwise } from "./cellwise.js";
 import { finestModes } from "./finest-modes.js";
 import { interpolation } from "./interpolation.js";
 import { type Medium, medium } from "./medium.js";
@@ -40,6 +41,7 @@ function axisOn(cells: Mesh, material: Medium): Axis {
     stiffness: () => (stiffness ??= assembleStiffness(cells, material)),
     derivative: () => (derivative ??= assembleDerivative(cells, weights)),
     interpolation: (positions) => interpolation(cells, positions),
+    cellwise: () => cellwise(cells, weights),
     finestModes: () => finestModes(cells),
     ...(!cells.periodic && { closed }),
   };

@@ -32,7 +32,7 @@ export function interpolation(mesh: Mesh, positions: ArrayLike<number>): SparseM
 }
 
 /** Wraps a position on a periodic axis, and moves one that rounding has put past an end onto that end. */
-function withinRange({ range: [left, right], periodic }: Mesh, x: number): number {
+export function withinRange({ range: [left, right], periodic }: Mesh, x: number): number {
   if (!Number.isFinite(x)) throw new InputError("points", `has ${x}; use finite numbers.`);
   if (x >= left && x <= right) return x;
   const length = right - left;
@@ -43,7 +43,8 @@ function withinRange({ range: [left, right], periodic }: Mesh, x: number): numbe
   throw new InputError("points", `has ${x}, which is outside the axis; use positions from ${left} to ${right}.`);
 }
 
-function cellOf({ cells, degree, points }: Mesh, x: number): number {
+/** The cell that holds a position. An edge belongs to the cell on its right. */
+export function cellOf({ cells, degree, points }: Mesh, x: number): number {
   let [low, high] = [0, cells - 1];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);

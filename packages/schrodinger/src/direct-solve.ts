@@ -1,6 +1,5 @@
 import { type Field, InputError, PRECISIONS, type Precision, type SolverOptions, scoped } from "@sem/core";
-import type { Separable } from "@sem/direct";
-import { annihilatesConstants, removeMean } from "./null-space.js";
+import { annihilatesConstants, removeMean, type Separable } from "@sem/direct";
 import type { Outcome } from "./outcome.js";
 import { Slab } from "./slab.js";
 import type { Timer } from "./timer.js";

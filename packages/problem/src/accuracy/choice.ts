@@ -13,7 +13,7 @@ import type { AccuracyPlan } from "./plan.js";
 export async function findHidden(
   outcome: GridOutcome,
   meshes: readonly Mesh[],
-  { potential, axes }: Plan,
+  { potential, axes, features = [] }: Plan,
   { target, source }: AccuracyPlan,
   evaluator: Evaluator,
 ): Promise<Set<number>[]> {
@@ -24,6 +24,10 @@ export async function findHidden(
   for (const [k, { coefficient }] of [...axes.values()].entries()) {
     if (coefficient === undefined || isLayers(coefficient)) continue;
     data.push({ formula: coefficient, negligible: target * (grid.axes[k].coefficient?.typical ?? 1) });
+  }
+  for (const formula of features) {
+    const size = largest([...evaluator(call("abs", formula), grid, pointsIn(grid))].filter(Number.isFinite));
+    data.push({ formula, negligible: (target * size) / 100 });
   }
   if (source !== undefined) {
     const modulus = call("abs", source);

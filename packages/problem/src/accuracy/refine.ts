@@ -61,7 +61,7 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
       const now = await runner.run(here.plan, before && isGoodStart(before, steps, target) ? before : undefined);
       for (const field of now.fields) scope.own(field);
       const { iterations = 0, solves, converged, reason } = now.convergence;
-      levels.push({ shape: [...now.grid.shape], iterations, solves });
+      levels.push({ shape: [...now.shape], iterations, solves });
       const { meshes, everywhere } = here;
       const hidden: Set<number>[] = await runner.stopwatch.time("check", async () => {
         steps.push(await stepOf(now, before, accuracy));

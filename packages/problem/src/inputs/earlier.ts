@@ -1,6 +1,7 @@
 /** Samples from the output folder of an earlier run. */
 import { type Axis, InputError, requireInteger } from "@sem/core";
 import { type ByteSource, decodeText, readNpy } from "@sem/io";
+import { planBoundary } from "../boundary.js";
 import { isRecord } from "../file/text.js";
 import { type Plan, type Problem, planProblem } from "../problem.js";
 import type { Shelf } from "./files.js";
@@ -30,7 +31,13 @@ export async function placeEarlier(
   const array = await readNpy(await shelf.open(file), file);
   const stacked = array.shape.length > earlier.shape.length;
   const shape = array.shape.slice(Number(stacked));
-  if (shape.join() !== earlier.shape.join() || (stacked && array.fortranOrder)) {
+  // A solution with boundary values has the nodes of its Dirichlet ends too.
+  const closes = planBoundary(earlier) !== undefined;
+  const bases = [...earlier.axes.values()].map((axis): Axis => {
+    const own = axis.build();
+    return (closes && own.closed?.().axis) || own;
+  });
+  if (shape.join() !== bases.map(({ size }) => size).join() || (stacked && array.fortranOrder)) {
     throw new InputError(
       file,
       `does not fit the grid ${earlier.shape.join("×")} of ${RECORD}; run that problem again.`,
@@ -42,10 +49,7 @@ export async function placeEarlier(
     warnings.push(`${key}: ${request.file} is from a run with other units; its numbers are not converted.`);
   }
   const names = namesOf([...earlier.axes.keys()], request, plan);
-  const axes = [...earlier.axes.values()].map((axis, k) => {
-    const basis: Axis = axis.build();
-    return { name: names[k], positions: basis.nodes, basis };
-  });
+  const axes = bases.map((basis, k) => ({ name: names[k], positions: basis.nodes, basis }));
   const first = state * earlier.unknowns;
   return samplesOf({ ...array, shape, read: (offset, count) => array.read(first + offset, count) }, axes);
 }
@@ -76,7 +80,8 @@ async function recordOf(source: ByteSource, path: string): Promise<Stored> {
 function planOf({ problem, accuracy }: Stored, path: string): Plan {
   const { axes, constants, units, particles } = problem;
   try {
-    return planProblem({ task: "eigenstates", axes: accuracy?.axes ?? axes, constants, units, particles });
+    const task = problem.task === "solve" ? { task: "solve", source: 0 } : { task: "eigenstates" };
+    return planProblem({ ...task, axes: accuracy?.axes ?? axes, constants, units, particles });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(path, `records a grid that cannot be built; ${MEND}. ${error.message}`);

@@ -58,7 +58,7 @@ export interface PhasePlan {
   readonly exact?: Expression;
   /** Integrands, with the variables `phi` and `t`. */
   readonly observables?: Readonly<Record<string, Expression>>;
-  readonly probes?: Probes;
+  readonly probes: Probes;
   /** The real full-size arrays that it holds at its peak. */
   readonly arrays: number;
   /** A new field with φ at t = 0. */
@@ -105,7 +105,7 @@ export function planPhase(
     options,
     ...(file.exact !== undefined && { exact: atTime(real("exact", file.exact), end) }),
     ...(integrands.length > 0 && { observables: Object.fromEntries(integrands) }),
-    probes: file.probes && planProbes(file.probes, setting),
+    probes: planProbes(file, setting),
     arrays: 1 + phaseArrays(options),
     start: (grid) =>
       scoped(async (scope) => {

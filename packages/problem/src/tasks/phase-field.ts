@@ -52,7 +52,7 @@ async function run(plan: PhasePlan, context: EvolveContext): Promise<Outcome<End
     ...(massDrift !== undefined && { drift: { mass: massDrift } }),
     ...(plan.options.samples !== undefined && { series }),
     ...(exact && converged && { error: await measureError(grid, phi, exact) }),
-    ...(probes && { probes: await readProbes(grid, phi, probes) }),
+    ...(await readProbes(grid, phi, probes)),
   }));
   return { convergence: { converged, reason, solves }, values, fields: [phi] };
 }

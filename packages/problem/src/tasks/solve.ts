@@ -1,9 +1,11 @@
-import type { Expression, RunOptions } from "@sem/core";
-import { type Solution, solve, solveArrays } from "@sem/schrodinger";
-import { iterate } from "../checkpoints/iterate.js";
+import type { Expression } from "@sem/core";
+import { closedGrid } from "@sem/poisson";
+import { planBoundary } from "../boundary.js";
 import { checkExact, EXACT_KEYS, measureError } from "../exact.js";
 import { optional, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
+import { GENERAL_KEYS, planGeneralSolver } from "../linear/general.js";
+import { planHamiltonianSolver } from "../linear/hamiltonian.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
 import { PROBE_KEYS, planProbes, readProbes } from "../probes.js";
 import { isLocalized } from "../scatter.js";
@@ -12,6 +14,7 @@ import type { Task } from "./task.js";
 
 const KEYS = {
   ...OPERATOR_KEYS,
+  ...GENERAL_KEYS,
   ...SOURCE_KEYS,
   method: optional(
     word(["direct", "pcg", "minres"]),
@@ -30,41 +33,41 @@ const KEYS = {
 export const solveTask: Task<typeof KEYS> = {
   keys: KEYS,
   plan(file, setting) {
-    const { formulas, shape } = setting;
-    const operator = planOperator(file, setting);
+    const { formulas } = setting;
     const source = planSource(file, formulas);
+    const boundary = planBoundary(setting);
     const formula = file.exact === undefined ? undefined : formulas.expression("exact", file.exact);
-    const probes = file.probes && planProbes(file.probes, setting);
+    const probes = planProbes(file, setting);
     const { method, preconditioner } = file;
-    const options = { ...planIteration(file, formulas), method, preconditioner };
+    const iteration = planIteration(file, formulas);
+    const general = planGeneralSolver(file, setting, source, boundary, iteration);
+    const options = { ...iteration, method, preconditioner };
+    const solver = general ?? planHamiltonianSolver(setting, planOperator(file, setting), source, boundary, options);
     return {
-      arrays: solveArrays({ shape, separable: operator.separable, complex: source.complex, method, preconditioner }),
+      arrays: solver.arrays,
+      features: [...(boundary?.formulas ?? []), ...(general?.formulas ?? [])],
       async run(context) {
-        const { grid, scope, stopwatch, warnings, inspect } = context;
+        const { scope, stopwatch, warnings, inspect } = context;
+        const whole = boundary ? closedGrid(context.grid) : context.grid;
         const exact =
-          formula === undefined ? undefined : await stopwatch.time("setup", () => checkExact(grid, formula, warnings));
-        const H = await stopwatch.time("setup", () => operator.build(grid, scope));
-        const initial = context.earlier?.foreign ? context.earlier.fields[0] : undefined;
-        stopwatch.announce("compute");
-        const run = async (control: RunOptions): Promise<Solution> => {
-          const solved = await solve(H, source.values(), { ...options, initial, ...control });
-          stopwatch.add(solved.seconds);
-          return solved;
-        };
-        const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
-        warnings.push(...found.notes);
-        const { solution, checked, spectrum } = found;
+          formula === undefined
+            ? undefined
+            : await stopwatch.time("setup", async () =>
+                checkExact(whole, await formulas.on(whole, formula, scope), warnings),
+              );
+        const { convergence, solution, grid, H, values: own } = await solver.run(context);
         // Noise is not meant to be resolved.
         const given = source.values();
-        if (typeof given !== "function")
-          await inspect?.(H, [solution], !exact && isLocalized(given as Expression, grid));
+        if (typeof given !== "function") {
+          const walls = !exact && !boundary && !general && isLocalized(given as Expression, grid);
+          await inspect?.(H, [solution], walls, grid);
+        }
         const values = await stopwatch.time("check", async () => ({
           ...(exact && { error: await measureError(grid, solution, exact) }),
-          ...(probes && { probes: await readProbes(grid, solution, probes) }),
-          ...(spectrum && { spectrum }),
-          checked,
+          ...(await readProbes(grid, solution, probes)),
+          ...own,
         }));
-        return { convergence: found, values, fields: [solution] };
+        return { convergence, values, fields: [solution], grid };
       },
     };
   },

@@ -1,4 +1,4 @@
-import type { Convergence, Field, Grid, RunOptions, Scope } from "@sem/core";
+import type { Convergence, Expression, Field, Grid, RunOptions, Scope } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import type { ManyBody } from "@sem/schrodinger";
 import type { AxisPlan } from "../axes/plan.js";
@@ -35,9 +35,9 @@ export interface Context {
   readonly warnings: string[];
   /**
    * Judges the box and the grid by states of H. An evolution calls it at its start, on the way and at its end.
-   * `walls: false` says that the walls are meant. It times itself.
+   * `walls: false` says that the walls are meant. `on` is the grid of the states, if that is the closed one. It times itself.
    */
-  readonly inspect?: (H: SplitOperator, states: readonly Field[], walls?: boolean) => Promise<void>;
+  readonly inspect?: (H: SplitOperator, states: readonly Field[], walls?: boolean, on?: Grid) => Promise<void>;
   /** What `inspect` has seen so far, as plain data that a checkpoint saves and puts back. */
   readonly inspector?: { memory?: object };
   /** The states of an earlier grid to start from. The task may dispose of them. */
@@ -59,6 +59,8 @@ export interface Outcome<C extends Ending = Convergence> {
   readonly values: Partial<Result>;
   /** The solution, or the states. */
   readonly fields: readonly Field[];
+  /** The grid of the fields, if it is not that of the unknowns. */
+  readonly grid?: Grid;
 }
 
 /** A task whose keys have been checked. */
@@ -67,6 +69,8 @@ export interface TaskPlan {
   readonly arrays: number;
   /** What they are for, in the message of a job that does not fit ("the job"). */
   readonly purpose?: string;
+  /** Formulas besides the potential and the source of which a grid must overlook no part. */
+  readonly features?: readonly Expression[];
   /** Does the work. */
   run(context: Context): Promise<Outcome<Ending>>;
 }

@@ -8,12 +8,12 @@ import {
   type Grid,
   InputError,
   matrixVector,
+  measureAt,
   PRECISIONS,
   scoped,
   sub,
 } from "@sem/core";
-import type { Separable } from "@sem/direct";
-import { total, volumeOf } from "./nodes.js";
+import type { Separable } from "./separable.js";
 
 /** Nodes through which a polynomial is laid, to judge the axis's own interpolation by. */
 const WINDOW = 8;
@@ -35,24 +35,50 @@ export function annihilatesConstants({ axisMatrices, potentialMinimum, zeroPoint
   });
 }
 
+/** What Neumann data let in through one face: `factor` times the integral of `field`. */
+export interface Inflow {
+  /** The face: a grid whose axis across it is discrete, with one node of weight 1. */
+  readonly grid: Grid;
+  /** The data. */
+  readonly field: Field;
+  /** Their factor in the weak form. */
+  readonly factor: number;
+}
+
 /**
- * Subtracts the mean from the source of an operator that annihilates constants, and returns a note for the user. Throws
- * if the mean is more than the grid's quadrature can have got wrong, because then there is no solution.
+ * Subtracts from the source of an operator that annihilates constants the mean that it has together with the `inflows`,
+ * and returns a note for the user. Throws if that is more than the grid's quadrature can have got wrong, because then
+ * there is no solution.
  */
-export async function removeMean(grid: Grid, source: Field): Promise<string> {
-  const [re, im, typical] = await meansOf(grid, source);
+export async function removeMean(grid: Grid, source: Field, inflows: readonly Inflow[] = []): Promise<string> {
+  const parts = [{ grid, field: source, factor: 1 }, ...inflows];
+  const shares = parts.map((part) => (part.factor * volumeOf(part.grid)) / volumeOf(grid));
+  const means: number[][] = [];
+  for (const [k, part] of parts.entries()) means.push((await meansOf(part.grid, part.field)).map((m) => shares[k] * m));
+  const [re, im, typical] = [0, 1, 2].map((j) => total(means.map((own) => own[j])));
+  const show = (a: number, b: number): string =>
+    source.complex ? `of modulus ${Math.hypot(a, b).toPrecision(3)}` : a.toPrecision(3);
   const mean = Math.hypot(re, im);
-  const shown = source.complex ? `of modulus ${mean.toPrecision(3)}` : re.toPrecision(3);
   const rounding = 64 * PRECISIONS[grid.precision].epsilon * typical;
-  if (mean > rounding && (mean > LARGEST_MEAN * typical || mean > rounding + (await meanError(grid, source)))) {
+  let allowed = rounding;
+  for (const [k, part] of parts.entries()) {
+    if (mean > allowed) allowed += shares[k] * (await meanError(part.grid, part.field));
+  }
+  if (mean > Math.min(allowed, LARGEST_MEAN * typical)) {
+    const [ownRe, ownIm] = means[0];
     throw new InputError(
       "source",
-      `has the mean ${shown}, but with no potential and only Neumann or periodic ends a solution exists only if the ` +
-        "mean is 0. Subtract the mean, add a potential, or use a Dirichlet end; if the exact mean is 0, refine the grid.",
+      inflows.length === 0
+        ? `has the mean ${show(re, im)}, but with no potential and only Neumann or periodic ends a solution exists only ` +
+            "if the mean is 0. Subtract the mean, add a potential, or use a Dirichlet end; if the exact mean is 0, refine the grid."
+        : `has the mean ${show(ownRe, ownIm)}, and the Neumann data let in a flux ${show(re - ownRe, im - ownIm)} per unit ` +
+            "volume, but with no potential and only Neumann or periodic ends a solution exists only if the two add up to 0. " +
+            "Balance them (the data are outward derivatives), add a potential, or use a Dirichlet end; if they balance exactly, refine the grid.",
     );
   }
   subtract(grid, source, re, im);
-  const removed = mean > rounding ? ` The source's mean ${shown} is within the grid's error, and was removed.` : "";
+  const what = `The source's mean ${show(re, im)}${inflows.length > 0 ? ", with the Neumann data," : ""}`;
+  const removed = mean > rounding ? ` ${what} is within the grid's error, and was removed.` : "";
   return `The operator is singular: any constant may be added to the solution. This is the one of mean 0.${removed}`;
 }
 
@@ -85,6 +111,7 @@ async function meanError(grid: Grid, source: Field): Promise<number> {
   });
   let error = 0;
   for (const [k, axis] of grid.axes.entries()) {
+    if (axis.discrete) continue;
     const others = means.map((matrix, j) => (j === k ? undefined : matrix));
     const values = await scoped((scope) => scope.own(contract(source, others)).read());
     const parts = source.complex ? 2 : 1;
@@ -112,7 +139,15 @@ function interpolationError(axis: Axis, values: Float64Array): number {
       for (let b = first; b < first + width; b++) if (b !== a) term *= (x - nodes[b]) / (nodes[a] - nodes[b]);
       value += term;
     }
-    return Math.abs(value - own[i]) * (ends[i] - nodes[i]);
+    return Math.abs(value - own[i]) * (ends[i] - nodes[i]) * measureAt(axis, x);
   });
   return total(gaps);
+}
+
+function total(values: readonly number[] | Float64Array): number {
+  return [...values].reduce((sum, value) => sum + value, 0);
+}
+
+function volumeOf({ axes }: Grid): number {
+  return axes.reduce((volume, { weights }) => volume * total(weights), 1);
 }

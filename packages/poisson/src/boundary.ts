@@ -1,0 +1,227 @@
+import {
+  add,
+  along,
+  contract,
+  div,
+  type Expression,
+  type Field,
+  forEachEntry,
+  type Grid,
+  InputError,
+  leavesOf,
+  mul,
+  type NodalValues,
+  Resource,
+  scoped,
+  sparseMatrix,
+} from "@sem/core";
+import { type Inflow, removeMean } from "@sem/direct";
+import { accumulate, assignOnce, type Closure, closureOf } from "./closure.js";
+import { type Face, sampleFaces } from "./faces.js";
+import type { PoissonOptions } from "./options.js";
+
+/**
+ * The data on one face: a formula, an expression or a function of all the coordinates; or the values at the nodes of the
+ * closed face, as an array in C order or as a field with one point on the face's own axis.
+ */
+export type FaceValues = string | NodalValues;
+
+/**
+ * Data by the name of the axis: the same at both ends, or a pair `[left, right]`. The end of the axis says what they are:
+ * u, the outward derivative ∂u/∂n, or ∂u/∂n + a·u. What is left out is 0.
+ */
+export type BoundaryValues = Readonly<
+  Record<string, FaceValues | readonly [FaceValues | undefined, FaceValues | undefined] | undefined>
+>;
+
+/** The most nodes of a face whose formula is worked out within a pass over the grid. */
+const LARGEST_TABLE = 2 ** 20;
+
+/**
+ * Boundary data, held as one small field for each face. They turn any solver for ends with the value 0 into one for these
+ * data: `load` the source, solve, and `complete` the solution.
+ */
+export class BoundaryData extends Resource {
+  /** The grid of unknowns. */
+  readonly grid: Grid;
+  /** The grid that has the nodes of the Dirichlet ends too. */
+  readonly closed: Grid;
+  /** Whether any of the data are complex, so that the source must be a complex field. */
+  readonly complex: boolean;
+  /** @internal */
+  readonly faces: readonly Face[];
+  readonly #closure: Closure;
+
+  /** @internal */
+  constructor(closure: Closure, faces: readonly Face[]) {
+    super();
+    this.#closure = closure;
+    this.grid = closure.grid;
+    this.closed = closure.closed;
+    this.faces = faces;
+    this.complex = faces.some(({ field }) => field.complex);
+    for (const field of faces.flatMap((face) => [face.field, face.weighted])) this.own(field);
+  }
+
+  /** Enqueues source ← source + what the data add to it, for an operator −Σₖ κₖ ∂ₖ² + V with `kinetic` κ for each axis. */
+  load(source: Field, kinetic: readonly number[]): void {
+    this.#check("source", source);
+    this.#load(source, kinetic);
+  }
+
+  /**
+   * For an operator that annihilates constants, before `load`: subtracts from the source the mean that it has together
+   * with the data, and gives a note for the user. Throws an `InputError` if that is beyond the grid's error.
+   */
+  balance(source: Field, kinetic: readonly number[]): Promise<string> {
+    this.#check("source", source);
+    return removeMean(this.grid, source, this.inflows(kinetic));
+  }
+
+  /** A new field of the closed grid, with the solution and the Dirichlet data. Where faces meet it has their mean. */
+  complete(solution: Field): Field {
+    this.#check("solution", solution);
+    const closure = this.#closure;
+    const field = closure.embed(solution);
+    try {
+      const fixed = this.faces.filter((face) => face.fixed);
+      this.spread(field, fixed, {
+        column: ({ axis, node }) => new Float64Array(this.closed.shape[axis]).fill(1, node, node + 1),
+        weight: (axis) => div(1, add(1, ...closure.fixedCounts(axis))),
+      });
+      return field;
+    } catch (error) {
+      field.dispose();
+      throw error;
+    }
+  }
+
+  /**
+   * The same as `load` on the closed grid, where the Dirichlet ends gain their data times `penalty`.
+   * @internal
+   */
+  loadClosed(source: Field, kinetic: readonly number[], penalty: number): void {
+    this.#load(source, kinetic, penalty);
+  }
+
+  /** @internal */
+  inflows(kinetic: readonly number[]): Inflow[] {
+    return this.faces.map(({ grid, weighted, axis, flux }) => ({
+      grid,
+      field: weighted,
+      factor: kinetic[axis] * flux,
+    }));
+  }
+
+  /**
+   * Adds to `target` the data of each face times a column along its axis, in one pass for each axis. `restricted` says
+   * that the other axes of the target have the unknowns alone, and `loads` takes the weighted data.
+   * @internal
+   */
+  spread(
+    target: Field,
+    faces: readonly Face[],
+    how: { column(face: Face): Float64Array; weight?(axis: number): Expression; restricted?: boolean; loads?: boolean },
+  ): void {
+    const { backend, precision, complex } = target;
+    for (const axis of new Set(faces.map((face) => face.axis))) {
+      const ends = faces.filter((face) => face.axis === axis);
+      const temporary: Field[] = [];
+      const hold = (field: Field): Field => temporary[temporary.push(field) - 1];
+      try {
+        // The ends side by side, so that one product takes both.
+        const shape = this.closed.shape.with(axis, ends.length);
+        const parts = ends.map((face, j) => {
+          const field = how.loads ? face.weighted : face.field;
+          const place = sparseMatrix(ends.length, 1, (put) => put(j, 0, 1));
+          return hold(
+            contract(
+              field,
+              shape.map((_, k) => (k === axis ? place : undefined)),
+            ),
+          );
+        });
+        let both = hold(backend.field({ shape, precision }, { complex }));
+        assignOnce(both, mul(add(...parts), how.weight?.(axis) ?? 1));
+        if (how.restricted) both = hold(this.#closure.restrict(both, axis));
+        const matrix = sparseMatrix(target.shape[axis], ends.length, (put) => {
+          for (const [j, face] of ends.entries()) {
+            for (const [i, value] of how.column(face).entries()) if (value !== 0) put(i, j, value);
+          }
+        });
+        accumulate(target, both, axis, matrix);
+      } finally {
+        for (const field of temporary) field.dispose();
+      }
+    }
+  }
+
+  #load(source: Field, kinetic: readonly number[], penalty?: number): void {
+    const closure = this.#closure;
+    const { grid, closed, firsts } = closure;
+    if (kinetic?.length !== grid.shape.length) {
+      throw new InputError("kinetic", `does not fit the axes; give a list of ${grid.shape.length}.`);
+    }
+    const column = (face: Face): Float64Array => {
+      const { axis } = face;
+      const values = loadColumn(closed, face, kinetic[axis], penalty ?? 0);
+      return penalty ? values : values.slice(firsts[axis], firsts[axis] + grid.shape[axis]);
+    };
+    // Formulas that a backend can tabulate share one pass, whatever their axes.
+    const inPass = (axis: number): boolean =>
+      this.faces.every((face) => face.axis !== axis || isTabulated(closed, face));
+    const terms = this.faces.flatMap((face) => {
+      if (!inPass(face.axis) || face.formula === undefined) return [];
+      const formula = penalty && !face.fixed ? closure.inward(face.formula) : face.formula;
+      return mul(along(face.axis, column(face)), formula);
+    });
+    if (terms.length > 0) (penalty ? closed : grid).assign(source, add(source, ...terms));
+    const others = this.faces.filter(({ axis }) => !inPass(axis));
+    this.spread(source, others, { column, restricted: !penalty, loads: true });
+  }
+
+  #check(key: string, field: Field): void {
+    this.assertLive("boundary data");
+    const { backend, shape, precision } = this.grid;
+    if (field?.backend !== backend || field.shape.join() !== shape.join() || field.precision !== precision) {
+      throw new InputError(key, "is not a field of the grid of unknowns; create it with Grid.field or Grid.sample.");
+    }
+    if (this.complex && !field.complex)
+      throw new InputError(key, "is real but the data are complex; give a complex field.");
+  }
+}
+
+/** Samples boundary data for a grid of unknowns. `constants` are names for their formulas. */
+export function boundaryData(
+  grid: Grid,
+  values: BoundaryValues,
+  { constants }: Pick<PoissonOptions, "constants"> = {},
+): Promise<BoundaryData> {
+  return scoped(async (scope) => {
+    const closure = closureOf(grid);
+    return new BoundaryData(closure, await sampleFaces(closure, values, constants, scope.keep));
+  });
+}
+
+/** What data of 1 add along the closed axis: −κM⁻¹S times the end's value, or κM⁻¹ times the flux through it. */
+function loadColumn(closed: Grid, { axis, node, fixed, flux }: Face, kappa: number, penalty: number): Float64Array {
+  const own = closed.axes[axis];
+  const values = new Float64Array(own.size);
+  if (fixed) {
+    forEachEntry(own.stiffness(), (row, column, value) => {
+      if (column === node) values[row] = (-kappa * value) / own.weights[row];
+    });
+  }
+  values[node] = fixed ? penalty : (kappa * flux) / own.weights[node];
+  return values;
+}
+
+/** Whether the data are a formula of a few neighbouring axes, all on one side of the face's own. */
+function isTabulated({ names, shape }: Grid, { axis, formula }: Face): boolean {
+  if (formula === undefined) return false;
+  const used = leavesOf(formula).map((leaf) => (leaf.kind === "coordinate" ? names.indexOf(leaf.name) : axis));
+  if (used.length === 0) return true;
+  const [first, last] = [Math.min(...used), Math.max(...used)];
+  const entries = shape.slice(first, last + 1).reduce((count, size) => count * size);
+  return (last < axis || first > axis) && entries <= LARGEST_TABLE;
+}

@@ -1,0 +1,110 @@
+import {
+  coordinate,
+  type Expression,
+  type Field,
+  type Grid,
+  InputError,
+  isExpression,
+  leavesOf,
+  mul,
+  type NodalValues,
+  polarPlane,
+  type Scope,
+  substitute,
+} from "@sem/core";
+import type { BoundaryValues, FaceValues } from "./boundary.js";
+import { type Closure, metricOf, stations, withAxes } from "./closure.js";
+import { type PoissonOptions, parsed } from "./options.js";
+
+/** One end of an axis whose data are not 0. */
+export interface Face {
+  readonly axis: number;
+  /** 0 on the left and 1 on the right. */
+  readonly side: number;
+  /** Its index on the closed axis. */
+  readonly node: number;
+  /** Whether the data are values of u, and not a flux. */
+  readonly fixed: boolean;
+  /** The factor of ∂u/∂n in the weak form. */
+  readonly flux: number;
+  /** The closed grid, with this one node on the axis. */
+  readonly grid: Grid;
+  /** The data. A flux is the derivative by the coordinate, which for an angle is r times the normal one. */
+  readonly field: Field;
+  /** The data times the factor of this axis's term, which for an angle is a/r². */
+  readonly weighted: Field;
+  /** The data as a formula of the other coordinates, if they were given as one. */
+  readonly formula?: Expression;
+}
+
+/** Checks the data and samples them. Their fields are given to `keep`. */
+export async function sampleFaces(
+  closure: Closure,
+  values: BoundaryValues,
+  constants: PoissonOptions["constants"],
+  keep: Scope["keep"],
+): Promise<Face[]> {
+  const { grid, closed } = closure;
+  if (typeof values !== "object" || values === null || Array.isArray(values)) {
+    throw new InputError("boundary", "is not a map; give the data by axis, as in { x: [0, 1] }.");
+  }
+  const { radius = 0, angle } = polarPlane(grid) ?? {};
+  const faces: Face[] = [];
+  for (const [name, given] of Object.entries(values)) {
+    const axis = grid.names.indexOf(name);
+    if (axis < 0) throw new InputError(`boundary.${name}`, `is not an axis; use ${grid.names.join(", ")}.`);
+    if (given === undefined) continue;
+    const pair: readonly (FaceValues | undefined)[] = Array.isArray(given) ? given : [given, given];
+    if (pair.length !== 2) {
+      throw new InputError(
+        `boundary.${name}`,
+        `is a list of ${pair.length}; give the data of both ends, or a pair [left, right].`,
+      );
+    }
+    for (const side of [0, 1]) {
+      const key = `boundary.${name}${Array.isArray(given) ? `.${side}` : ""}`;
+      const data = parsed<NodalValues>(grid, pair[side] ?? 0, key, constants);
+      if (data === 0) continue;
+      const { nodes, range, size } = closed.axes[axis];
+      const node = side * (size - 1);
+      const flux = grid.axes[axis].closed?.().flux[side];
+      // What is given for both ends of a disc is meant for its rim.
+      if (!Array.isArray(given) && flux !== undefined && nodes[node] !== range[side]) continue;
+      if (flux === undefined || nodes[node] !== range[side]) {
+        const why = flux === undefined ? `the axis ${name} has no ends` : "the radius 0 is no boundary";
+        throw new InputError(key, `is given, but ${why}; leave it out.`);
+      }
+      const fixed = closure.fixed[axis][side];
+      const face = withAxes(
+        closed,
+        closed.axes.map((own, k) => (k === axis ? stations(nodes.slice(node, node + 1)) : own)),
+      );
+      const isFormula = isExpression(data) && leavesOf(data).every(({ kind }) => kind === "coordinate");
+      // On an edge with a Dirichlet face a flux is not needed.
+      const used = isFormula && !fixed ? closure.inward(data, axis) : data;
+      const field = keep(await face.sample(used, { key }));
+      const common = { axis, side, node, fixed, flux, grid: face, field };
+      if (axis !== angle) {
+        faces.push({
+          ...common,
+          weighted: field,
+          formula: isFormula ? atPosition(data, name, range[side]) : undefined,
+        });
+        continue;
+      }
+      if (grid.axes[axis].cellwise?.().robin[side]) {
+        throw new InputError(
+          key,
+          "is a Robin value on an angle, where ∂u/∂n has a factor 1/r; give 0, or use another kind of end.",
+        );
+      }
+      if (!fixed) face.assign(field, mul(field, coordinate(grid.names[radius])));
+      faces.push({ ...common, weighted: keep(await face.sample(mul(field, metricOf(closed, axis)), { key })) });
+    }
+  }
+  return faces;
+}
+
+function atPosition(formula: Expression, name: string, position: number): Expression {
+  return substitute(formula, (leaf) => (leaf.kind === "coordinate" && leaf.name === name ? position : leaf));
+}

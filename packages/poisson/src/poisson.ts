@@ -1,0 +1,230 @@
+import {
+  call,
+  type Field,
+  type Grid,
+  InputError,
+  isExpression,
+  leavesOf,
+  Monitor,
+  type NodalValues,
+  type Operator,
+  type Owned,
+  PRECISIONS,
+  Resource,
+  type Scope,
+  scoped,
+} from "@sem/core";
+import { type BorderedInverse, removeMean, type Separable } from "@sem/direct";
+import { type BoundaryData, boundaryData } from "./boundary.js";
+import { type Closure, closureOf } from "./closure.js";
+import { type Charge, type Outcome, solveDirectly } from "./direct.js";
+import { type Equation, equationOf } from "./equation.js";
+import { solveIteratively } from "./iterative.js";
+import {
+  type PoissonOptions,
+  type PoissonSolution,
+  type PoissonSolveOptions,
+  parsed,
+  requireKnown,
+} from "./options.js";
+
+const METHODS: readonly string[] = ["direct", "pcg", "minres"];
+// biome-ignore format: a list
+const SOLVE_OPTIONS: readonly string[] = [
+  "boundary", "method", "closed", "initial", "tolerance", "maxIterations", "onProgress", "signal", "checkpoint",
+];
+/** An eigenvalue below this share of the scale of the low ones is likely to be 0 but for the grid's error. */
+const NEAR_RESONANCE = 1e-4;
+
+/** A Poisson-type operator, prepared for many sources and boundary data. As an operator it has the value 0 at its ends. */
+export class Poisson extends Resource implements Operator {
+  /** The grid of unknowns. */
+  readonly grid: Grid;
+  /** The grid that has the nodes of the Dirichlet ends too. */
+  readonly closed: Grid;
+  /** The part that is diagonalized, without α. */
+  readonly separable: Separable;
+  readonly #equation: Equation;
+  readonly #closure: Closure;
+  readonly #constants: PoissonOptions["constants"];
+  /** Absent until it is first asked for, and null if there is none. */
+  #bordered?: BorderedInverse | null;
+
+  /** @internal */
+  constructor(equation: Equation, parts: readonly Owned[], constants: PoissonOptions["constants"]) {
+    super();
+    for (const part of parts) this.own(part);
+    this.#equation = equation;
+    this.#closure = closureOf(equation.grid);
+    this.#constants = { ...constants };
+    this.grid = equation.grid;
+    this.closed = this.#closure.closed;
+    this.separable = equation.separable;
+  }
+
+  /** Enqueues output ← the operator applied to `input`. The two are different fields of the grid of unknowns. */
+  apply(input: Field, output: Field): void {
+    this.assertLive("Poisson operator");
+    if (input === output) throw new InputError("output", "is the input; apply the operator into another field.");
+    this.#equation.apply(input, output);
+  }
+
+  /**
+   * Solves for a source and boundary data. The source is a formula, an expression, a function, or nodal values on either
+   * grid, and is left as it is. If the operator annihilates constants, the solution is the one of mean 0.
+   */
+  solve(source: string | NodalValues, options: PoissonSolveOptions = {}): Promise<PoissonSolution> {
+    return scoped(async (scope) => {
+      this.assertLive("Poisson operator");
+      const direct = this.#isDirect(options);
+      const { boundary = {}, closed = true, method, initial, ...control } = options;
+      const monitor = new Monitor("direct", control);
+      const [seconds, charge] = clock(this.grid, control.signal);
+      const values = parsed<NodalValues>(this.grid, source, "source", this.#constants);
+      const bordered = direct && closed && this.#fitsClosed(values) ? this.#borderedInverse() : undefined;
+      if (!bordered && !this.#equation.fractional) this.separable.prepare();
+      await charge("setup");
+      const data = scope.own(await boundaryData(this.grid, boundary, { constants: this.#constants }));
+      if (this.#equation.fractional && data.faces.length > 0) {
+        throw new InputError(
+          "boundary",
+          "has data, but the spectral fractional power is defined for ends with the value 0; remove them.",
+        );
+      }
+      await charge("compute");
+      let field = scope.own(await this.#sample(values, bordered !== undefined, data.complex));
+      await charge("setup");
+
+      const notes = this.#equation.singular ? [await this.#balance(field, data, scope)] : [];
+      if (bordered) data.loadClosed(field, this.separable.kinetic, bordered.penalty);
+      else if (this.#equation.diffusion) this.#equation.diffusion.load(field, data);
+      else data.load(field, this.separable.kinetic);
+      const mayResonate = !bordered && this.separable.potentialMinimum + this.#equation.leastAlpha < 0;
+      const sourceNorm = mayResonate ? await this.grid.norm(field) : 0;
+      let outcome: Outcome;
+      if (direct) {
+        outcome = await solveDirectly(this.#equation, field, { bordered, tolerance: control.tolerance, charge });
+        monitor.record(outcome.residual, outcome.tolerance);
+      } else {
+        const loaded = field;
+        field = scope.own(this.grid.field({ complex: loaded.complex }));
+        if (initial) this.grid.assign(field, field.complex ? initial : call("real", initial));
+        const iteration = { ...control, method: method === "direct" ? undefined : method, warmStart: Boolean(initial) };
+        outcome = await solveIteratively(this.#equation, loaded, field, iteration);
+        loaded.dispose();
+      }
+      const gain = sourceNorm && (await this.grid.norm(field)) / sourceNorm;
+      notes.push(...this.#doubts(outcome, gain, control.tolerance !== undefined));
+      const completes = closed && !bordered && this.closed !== this.grid;
+      const solution = scope.keep(completes ? data.complete(field) : field);
+      await charge("compute");
+      const dispose = (): void => solution.dispose();
+      const grid = closed ? this.closed : this.grid;
+      return { ...outcome, solution, grid, notes, seconds, dispose, [Symbol.dispose]: dispose };
+    });
+  }
+
+  /** Checks the options. In mixed precision a separable operator is iterated on too, with its inverse in f32. */
+  #isDirect(options: PoissonSolveOptions): boolean {
+    requireKnown(options, SOLVE_OPTIONS);
+    const { method } = options;
+    const { alpha, diffusion, fractional } = this.#equation;
+    if (method !== undefined && !METHODS.includes(method)) {
+      throw new InputError("method", `is ${JSON.stringify(method)}; use one of ${METHODS.join(", ")}.`);
+    }
+    if (this.grid.single && (fractional || method === "minres")) {
+      throw new InputError(
+        fractional ? "fractional" : "method",
+        "does not work in mixed precision here; use f64 or f32.",
+      );
+    }
+    const possible = typeof alpha === "number" && !diffusion;
+    if (method === "direct" && !possible) {
+      throw new InputError("method", "is direct, but the operator is not separable; use pcg, or leave the method out.");
+    }
+    return method === undefined ? possible && !this.grid.single : method === "direct";
+  }
+
+  #borderedInverse(): BorderedInverse | undefined {
+    const { fractional, typicalAlpha } = this.#equation;
+    if (this.#bordered === undefined && !fractional && this.closed !== this.grid) {
+      const inverse = this.separable.bordered(this.closed, this.#closure.firsts, typicalAlpha);
+      this.#bordered = inverse ? this.own(inverse) : null;
+    }
+    return this.#bordered ?? undefined;
+  }
+
+  /** Whether values can be taken on the closed grid. A function is called at the unknowns alone. */
+  #fitsClosed(values: NodalValues): boolean {
+    const { shape, size } = this.closed;
+    if (!isExpression(values)) return typeof values === "object" && values?.length === size;
+    return leavesOf(values).every((leaf) => {
+      if (leaf.kind === "vector") return leaf.values.length === shape[leaf.axis];
+      return leaf.kind !== "field" || leaf.shape.join() === shape.join();
+    });
+  }
+
+  /** The source as a new field, on the closed grid or on that of the unknowns. */
+  async #sample(values: NodalValues, closed: boolean, complex: boolean): Promise<Field> {
+    const options = { key: "source", complex };
+    const isFormula = isExpression(values) && leavesOf(values).every(({ kind }) => kind === "coordinate");
+    if (!closed && (isFormula || this.closed === this.grid || !this.#fitsClosed(values))) {
+      return this.grid.sample(values, options);
+    }
+    const field = await this.closed.sample(isExpression(values) ? this.#closure.inward(values) : values, options);
+    return closed ? field : scoped((scope) => this.#closure.restrict(scope.own(field)));
+  }
+
+  #balance(source: Field, data: BoundaryData, scope: Scope): Promise<string> {
+    const { diffusion } = this.#equation;
+    const { kinetic } = this.separable;
+    if (!diffusion) return data.balance(source, kinetic);
+    const inflows = data.faces.map((face) => {
+      const inflow = diffusion.inflow(face, kinetic[face.axis]);
+      scope.own(inflow.field);
+      return inflow;
+    });
+    return removeMean(this.grid, source, inflows);
+  }
+
+  /** What the size of the solution over that of the source, and the residual, tell. */
+  #doubts({ converged, residual }: Outcome, gain: number, chosenTolerance: boolean): string[] {
+    const { diffusion, fractional } = this.#equation;
+    const { precision } = this.grid;
+    const scale = (diffusion?.mean ?? 1) * this.separable.zeroPoint ** (fractional?.exponent ?? 1);
+    if (Number.isFinite(gain) && gain * scale * NEAR_RESONANCE > 1) {
+      return [
+        `The operator is at or near a resonance: the solution is ${gain.toExponential(1)} times the source. Compare with a finer grid.`,
+      ];
+    }
+    if (!converged || chosenTolerance || residual < 100 * Math.sqrt(PRECISIONS[precision].epsilon)) return [];
+    return [
+      `The residual ${residual.toExponential(1)} is all that ${precision} allows on cells this small, so it confirms little.`,
+    ];
+  }
+}
+
+/** The operator αu − Σₖ κₖ ∂ₖ(a ∂ₖu) on a grid, or αu + (−Σₖ κₖ ∂ₖ²)ˢ u. */
+export function poisson(grid: Grid, options: PoissonOptions = {}): Promise<Poisson> {
+  return scoped(async (scope) => {
+    const parts: Owned[] = [];
+    const equation = await equationOf(grid, options, (part) => {
+      parts.push(part);
+      return scope.keep(part);
+    });
+    return new Poisson(equation, parts, options.constants);
+  });
+}
+
+function clock({ backend }: Grid, signal?: AbortSignal): [PoissonSolution["seconds"], Charge] {
+  const seconds = { setup: 0, compute: 0, check: 0 };
+  let last = performance.now();
+  const charge: Charge = async (part) => {
+    await backend.idle();
+    const before = last;
+    last = performance.now();
+    seconds[part] += (last - before) / 1000;
+    signal?.throwIfAborted();
+  };
+  return [seconds, charge];
+}

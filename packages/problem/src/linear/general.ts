@@ -1,0 +1,110 @@
+import { type Expression, InputError, leavesOf, type RunOptions, type SolverOptions } from "@sem/core";
+import { splitOperator } from "@sem/direct";
+import { type PoissonSolution, poisson } from "@sem/poisson";
+import type { BoundaryPlan } from "../boundary.js";
+import { iterate } from "../checkpoints/iterate.js";
+import { FORMULA, optional, REAL, type ValuesOf } from "../file/schema.js";
+import { type OPERATOR_KEYS, planPotential } from "../operator.js";
+import type { SourcePlan } from "../source.js";
+import type { Setting } from "../tasks/task.js";
+import { closedShare } from "./hamiltonian.js";
+import { completed, type SolverPlan } from "./solver.js";
+
+/** The keys that change the differential operator of `solve`. */
+export const GENERAL_KEYS = {
+  coefficient: optional(
+    FORMULA,
+    "The positive a in −Σ κ ∂(a ∂u), a formula of any coordinates. One that belongs to a single axis is faster under that axis.",
+  ),
+  fractional: optional(REAL, "The power s in (−Σ κ ∂²)^s u + V u = source, in the spectral sense. It is above 0."),
+} as const;
+
+type File = ValuesOf<typeof GENERAL_KEYS & typeof OPERATOR_KEYS> & {
+  readonly method?: string;
+  readonly preconditioner?: string;
+};
+
+const METHODS = ["direct", "pcg", "minres"] as const;
+
+/** The solver for a general coefficient or a fractional power, if the file has one. `formulas` are what a grid must resolve. */
+export function planGeneralSolver(
+  file: File,
+  setting: Setting,
+  source: SourcePlan,
+  boundary: BoundaryPlan | undefined,
+  iteration: SolverOptions,
+): (SolverPlan & { readonly formulas: readonly Expression[] }) | undefined {
+  const { formulas, shape } = setting;
+  const fractional = file.fractional === undefined ? 1 : formulas.positive("fractional", file.fractional);
+  if (file.coefficient === undefined && fractional === 1) return undefined;
+  const coefficient =
+    file.coefficient === undefined
+      ? undefined
+      : formulas.realExpression("coefficient", file.coefficient, "give a real and positive one.");
+  const { kinetic, potential } = planPotential(file, setting);
+  const direct = coefficient === undefined && leavesOf(potential).length === 0;
+  const method = METHODS.find((name) => name === file.method);
+  refuseMixtures(file, { fractional, direct, method, boundary });
+
+  const parts = source.complex || boundary?.complex ? 2 : 1;
+  // A coefficient takes its values and a work array for each axis, at one more point in each cell.
+  const perAxis = [...setting.axes.values()].map(
+    ({ edges, size }) => (1 + parts) * (1 + ((edges?.().length ?? 0) + 3) / size),
+  );
+  const held = coefficient === undefined ? 0 : perAxis.reduce((sum, arrays) => sum + arrays);
+  const work = direct && (method ?? "direct") === "direct" ? 3 : method === "minres" ? 9 : 7;
+  return {
+    arrays: 1 + held + parts * Math.max(work, boundary ? 3 * closedShare(shape) : 0),
+    formulas: coefficient === undefined ? [] : [coefficient],
+    async run(context) {
+      const { grid, scope, stopwatch, warnings } = context;
+      const operator = await stopwatch.time("setup", async () =>
+        scope.own(await asPotential(() => poisson(grid, { alpha: potential, kinetic, coefficient, fractional }))),
+      );
+      const H = scope.own(await splitOperator(operator.separable));
+      const data = boundary && (await stopwatch.time("compute", async () => scope.own(await boundary.sample(grid))));
+      const initial = context.earlier?.foreign ? context.earlier.fields[0] : undefined;
+      stopwatch.announce("compute");
+      const run = async (control: RunOptions): Promise<Omit<PoissonSolution, "grid">> => {
+        const options = { ...iteration, ...control, method, initial, boundary: boundary?.values, closed: false };
+        const { grid: _, ...solved } = await asPotential(() => operator.solve(source.values(), options));
+        stopwatch.add(solved.seconds);
+        return solved;
+      };
+      const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
+      warnings.push(...found.notes);
+      const values = { ...(found.spectrum && { spectrum: found.spectrum }), checked: 1 };
+      return { convergence: found, H, values, ...(await completed(context, found.solution, data)) };
+    },
+  };
+}
+
+function refuseMixtures(
+  file: File,
+  given: { fractional: number; direct: boolean; method?: string; boundary?: BoundaryPlan },
+): void {
+  const { fractional, direct, method, boundary } = given;
+  const own = fractional === 1 ? "coefficient" : "fractional";
+  for (const key of ["separable", "preconditioner"] as const) {
+    if (file[key] === undefined) continue;
+    throw new InputError(key, `has no use with ${own}, which has a preconditioner of its own; remove it.`);
+  }
+  if (file.method !== method || (method === "direct" && !direct)) {
+    const cause = method ? "the operator is not separable" : `it does not go with ${own}`;
+    throw new InputError("method", `is ${file.method}, but ${cause}; use pcg or minres, or leave the method out.`);
+  }
+  if (fractional === 1) return;
+  if (file.coefficient !== undefined) {
+    throw new InputError("fractional", "cannot go with a general coefficient; give coefficients to the axes instead.");
+  }
+  if (boundary) {
+    throw new InputError(boundary.key, "is not 0, but fractional is defined only for ends with the value 0; give 0.");
+  }
+}
+
+/** What the library calls α is the potential here. */
+function asPotential<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw error instanceof InputError && error.key === "alpha" ? new InputError("potential", error.detail) : error;
+  });
+}
