@@ -97,9 +97,9 @@ export async function residualOf(space, solution, matrix, source) {
 export function spyOn({ driver }) {
   const counts = { allocations: 0, readBacks: 0, programs: 0 };
   const { allocate, prepareProgram } = driver;
-  driver.allocate = (layout) => {
+  driver.allocate = (...args) => {
     counts.allocations++;
-    return allocate(layout);
+    return allocate(...args);
   };
   driver.prepareProgram = (program) => {
     counts.programs++;

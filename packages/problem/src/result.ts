@@ -1,6 +1,7 @@
 import type { Precision } from "@sem/core";
 import type { EigenStep } from "@sem/eig";
 import type { Vortex } from "@sem/gpe";
+import type { PrecisionStage } from "@sem/pcg";
 import type { View } from "@sem/schrodinger";
 
 /** Where the time of a run went. */
@@ -164,4 +165,6 @@ export interface Result {
   readonly levels?: readonly Level[];
   /** For `solve` by conjugate gradients: estimates of the least and greatest preconditioned eigenvalue. */
   readonly spectrum?: readonly [number, number];
+  /** For `solve` by `amp-pcg`: the formats that it went through. */
+  readonly stages?: readonly PrecisionStage[];
 }

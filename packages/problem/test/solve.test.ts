@@ -114,7 +114,7 @@ describe("a random source", () => {
 });
 
 test.each([
-  [{ method: "lobpcg" }, "method", /direct, pcg, minres/],
+  [{ method: "lobpcg" }, "method", /direct, pcg, amp-pcg, minres/],
   [{ preconditioner: "laplace" }, "preconditioner", /laplacian/],
   [{ method: "direct", preconditioner: "laplacian" }, "preconditioner", /takes none/],
   [{ seed: 1 }, "seed", /give source: random/],

@@ -14,6 +14,7 @@ import {
 } from "@sem/core";
 import type { SplitOperator } from "@sem/direct";
 import { type KrylovConvergence, minres, type Preconditioner, pcg } from "@sem/pcg";
+import type { Adaptive } from "./adaptive-solve.js";
 import { volumeOf } from "./nodes.js";
 
 /** The least eigenvalue of a preconditioner, in units of the zero-point energy. */
@@ -21,7 +22,7 @@ const LEAST_EIGENVALUE = 1e-3;
 
 /**
  * Runs the method that is named. Without one: conjugate gradients, and MINRES if H turns out not to be positive
- * definite. `rival` stands in place of the separable part as the preconditioner.
+ * definite. `rival` stands in place of the separable part as the preconditioner. `adaptive` goes with `amp-pcg`.
  */
 export async function solveIteratively(
   H: SplitOperator,
@@ -30,20 +31,32 @@ export async function solveIteratively(
   {
     method,
     rival,
+    adaptive,
     ...options
   }: SolverOptions & {
-    readonly method?: "pcg" | "minres";
+    readonly method?: "pcg" | "amp-pcg" | "minres";
+    readonly adaptive?: Adaptive;
     readonly rival?: Preconditioner;
     readonly warmStart?: boolean;
   },
 ): Promise<Omit<KrylovConvergence, "failure">> {
   const indefinite = method === "minres" || options.checkpoint?.saved?.state.stage === "minres";
-  const preconditioner = indefinite ? undefined : (rival ?? (await definitePreconditioner(H)));
-  if (method === "pcg" && !preconditioner) {
-    throw new InputError("method", "is pcg, but H has a negative eigenvalue; use minres, or leave the method out.");
+  const shift = indefinite || rival ? undefined : await definiteShift(H);
+  const preconditioner = shift === undefined ? (indefinite ? undefined : rival) : shiftedInverse(H, shift);
+  const named = method === "pcg" || method === "amp-pcg";
+  if (named && !preconditioner) {
+    throw new InputError(
+      "method",
+      `is ${method}, but H has a negative eigenvalue; use minres, or leave the method out.`,
+    );
   }
-  const first = preconditioner && (await pcg(H, source, solution, { ...options, preconditioner }));
-  if (first && (method === "pcg" || first.failure !== "indefinite")) return first;
+  const operator = adaptive?.single?.operator;
+  const lowered =
+    operator && shift !== undefined
+      ? { ...adaptive, single: { operator, preconditioner: shiftedInverse(operator, shift, "project") } }
+      : adaptive;
+  const first = preconditioner && (await pcg(H, source, solution, { ...options, preconditioner, adaptive: lowered }));
+  if (first && (named || first.failure !== "indefinite")) return first;
   const { iterations = 0, solves = 0, history = [] } = first ?? {};
   const maxIterations = options.maxIterations === undefined ? undefined : options.maxIterations - iterations;
   const second = rival
@@ -57,18 +70,20 @@ export async function solveIteratively(
   };
 }
 
-/** The separable part, shifted if it is not safely positive. There is none if H is plainly indefinite. */
-async function definitePreconditioner(H: SplitOperator): Promise<Preconditioner | undefined> {
+/** The shift that makes the separable part safely positive. There is none if H is plainly indefinite. */
+async function definiteShift(H: SplitOperator): Promise<number | undefined> {
   const { separable, remainder = 0 } = H;
   const least = LEAST_EIGENVALUE * separable.zeroPoint;
-  let shift = 0;
-  if (separable.lowest < least) {
-    const energy = separable.lowest + separable.zeroPoint * (await groundMean(H, div(remainder, separable.zeroPoint)));
-    if (energy < 0) return undefined;
-    shift = Math.max(energy, least) - separable.lowest;
-  }
+  if (separable.lowest >= least) return 0;
+  const energy = separable.lowest + separable.zeroPoint * (await groundMean(H, div(remainder, separable.zeroPoint)));
+  return energy < 0 ? undefined : Math.max(energy, least) - separable.lowest;
+}
+
+/** (A₁ + shift)⁻¹. A copy in f32 leaves out a mode that it cannot tell from 0, which the restart in f64 then mends. */
+function shiftedInverse(H: SplitOperator, shift: number, nullSpace?: "project"): Preconditioner {
+  const { separable, remainder = 0 } = H;
   return {
-    solve: (input, output) => separable.solve(input, output, { shift }),
+    solve: (input, output) => separable.solve(input, output, { shift, nullSpace }),
     remainder: H.coupling ? undefined : sub(remainder, shift),
   };
 }

@@ -10,12 +10,12 @@ import {
   type SolverOptions,
   scoped,
 } from "@sem/core";
-import { singleOperator } from "@sem/direct";
-import { type Rival, rivalPreconditioner } from "@sem/pcg";
+import { annihilatesConstants, centre, removeMean, singleOperator } from "@sem/direct";
+import { type KrylovConvergence, type PrecisionStage, type Rival, rivalPreconditioner } from "@sem/pcg";
+import { prepareAdaptive } from "./adaptive-solve.js";
 import { invert, solveDirectly } from "./direct-solve.js";
 import type { Hamiltonian } from "./hamiltonian.js";
 import { solveIteratively } from "./iterative-solve.js";
-import { annihilatesConstants, centre, removeMean } from "./null-space.js";
 import { diagnosed, type Outcome } from "./outcome.js";
 import { readValues } from "./potential.js";
 import { type RoughSolve, refine } from "./refinement.js";
@@ -35,6 +35,8 @@ export interface Solution extends Convergence, Owned, Disposable {
   readonly notes: readonly string[];
   /** After conjugate gradients: estimates, from within, of the least and the greatest preconditioned eigenvalue. */
   readonly spectrum?: readonly [number, number];
+  /** After `amp-pcg`: the formats that it went through. */
+  readonly stages?: readonly PrecisionStage[];
   /** Where the time went. */
   readonly seconds: Seconds;
 }
@@ -42,10 +44,11 @@ export interface Solution extends Convergence, Owned, Disposable {
 /** Options of {@link solve}. */
 export interface SolveOptions extends SolverOptions {
   /**
-   * `direct` needs a separable H, and `pcg` a positive definite one. By default it is the first of the three that
-   * applies. A method that is named is never replaced.
+   * `direct` needs a separable H, and `pcg` a positive definite one. By default it is the first of these and
+   * `minres` that applies. `amp-pcg` is `pcg` with a precision that falls with the residual. A method that is named is
+   * never replaced.
    */
-  readonly method?: "direct" | "pcg" | "minres";
+  readonly method?: "direct" | "pcg" | "amp-pcg" | "minres";
   /** What preconditions an iteration (`separable`: the inverse of the separable part). Any other implies an iteration. */
   readonly preconditioner?: "separable" | Rival;
   /** A field of the grid for an iteration to start from (0). A direct solve and mixed precision do not use it. */
@@ -56,7 +59,7 @@ export interface SolveOptions extends SolverOptions {
 const ROUGH_TOLERANCE = 1e-4;
 
 const CHOICES = {
-  method: ["direct", "pcg", "minres"],
+  method: ["direct", "pcg", "amp-pcg", "minres"],
   preconditioner: ["separable", "laplacian", "potential-sandwich", "remainder-sandwich"],
 } as const;
 
@@ -99,7 +102,8 @@ export function solveArrays(
   }
   // If H is the preconditioner plus a pointwise remainder, products with H need no array of their own.
   const freeProduct = preconditioner === "laplacian" || (preconditioner === "separable" && method !== "minres");
-  const work = (method === "minres" ? 6 : 4) + (freeProduct ? 0 : 1);
+  // AMP-PCG has three arrays in f64, three in f32 and two in 16 bits.
+  const work = method === "amp-pcg" ? 5 : (method === "minres" ? 6 : 4) + (freeProduct ? 0 : 1);
   // Besides those: the remainder, the source and the solution.
   return (separable ? 0 : 1) + parts * (2 + work);
 }
@@ -126,9 +130,10 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
     const timer = new Timer(grid.backend, options.signal);
     const sampled = scope.own(await grid.sample(readValues(grid, source, "source", H.constants), { key: "source" }));
     separable.prepare();
+    const rivalName = preconditioner === "separable" ? undefined : preconditioner;
+    const adaptive = method === "amp-pcg" ? await prepareAdaptive(H, rivalName, scope) : undefined;
     const single = await singleOperator(H).then((operator) => operator && scope.own(operator));
-    const rival =
-      preconditioner === "separable" ? undefined : scope.own(await rivalPreconditioner(single ?? H, preconditioner));
+    const rival = rivalName && scope.own(await rivalPreconditioner(single ?? H, rivalName));
     await timer.charge("setup");
 
     let outcome: Outcome;
@@ -141,7 +146,7 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       solution = scope.keep(grid.field({ complex: sampled.complex }));
       const singular = H.remainder === undefined && annihilatesConstants(separable);
       const notes = singular ? [await removeMean(grid, sampled)] : [];
-      const iteration = { ...options, method: method === "direct" ? undefined : method, rival };
+      const iteration = { ...options, method: method === "direct" ? undefined : method, rival, adaptive };
       const rough: RoughSolve = async (right, correction, given) => {
         const operator = single ?? H;
         if (direct) invert(operator.separable, right, correction, singular);
@@ -152,9 +157,10 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       };
       const warmStart = options.initial !== undefined && !singular;
       if (options.initial) grid.assign(solution, solution.complex ? options.initial : call("real", options.initial));
-      const convergence = single
+      const { lacking, ...convergence }: Omit<KrylovConvergence, "failure"> = single
         ? await refine(H, single, [sampled, solution], rough, options)
         : await solveIteratively(H, sampled, solution, { ...iteration, warmStart });
+      if (lacking) notes.push(`The ${grid.backend.name} backend cannot store ${lacking}, so amp-pcg stopped at f32.`);
       if (singular) await centre(grid, solution);
       const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
       outcome = { ...convergence, checked: 1, notes, gain };

@@ -57,9 +57,10 @@ export function watchMemory({ backend, size, precision }) {
   const allocate = driver.allocate.bind(driver);
   const bytes = precision === "f64" ? 8 : 4;
   let peak = 0;
-  driver.allocate = (layout) => {
-    peak = Math.max(peak, (freeMemory - backend.freeMemory) / bytes + layout.shape.reduce((a, b) => a * b));
-    return allocate(layout);
+  driver.allocate = (layout, storage) => {
+    const share = storage ? 2 / bytes : 1;
+    peak = Math.max(peak, (freeMemory - backend.freeMemory) / bytes + share * layout.shape.reduce((a, b) => a * b));
+    return allocate(layout, storage);
   };
   return () => peak / size;
 }

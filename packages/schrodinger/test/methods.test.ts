@@ -20,7 +20,7 @@ afterAll(() => backend.dispose());
 
 describe.each(PRECONDITIONERS)("with the preconditioner %s", (preconditioner) => {
   test.each([
-    ["coupled", (x, y) => x * x + 9 * Math.exp(-((x - y) ** 2)), [undefined, "pcg", "minres"]],
+    ["coupled", (x, y) => x * x + 9 * Math.exp(-((x - y) ** 2)), [undefined, "pcg", "amp-pcg", "minres"]],
     ["separable", (x, y) => x * x + y, ["pcg", "minres"]],
     ["indefinite", (x, y) => 3 * x * y - 30, [undefined, "minres"]],
   ])("each method solves a %s problem as dense LU does", async (_, potential, methods) => {
@@ -49,6 +49,7 @@ describe.each(PRECONDITIONERS)("with the preconditioner %s", (preconditioner) =>
     [undefined, "1/(9 + x*y)", "1"],
     ["pcg", "x^2", "1"],
     ["pcg", "1/(9 + x*y)", "1 + i*x"],
+    ["amp-pcg", "1/(9 + x*y)", "1 + i*x"],
     ["minres", "x^2", "1 + i*x"],
     ["minres", "1/(9 + x*y)", "1"],
     [undefined, "1/(9 + x*y) - 30", "1"],
@@ -92,7 +93,7 @@ test("the separable part beats the sandwiches on two particles, in the order of 
 });
 
 test.each([
-  ["x^2", { method: "cg" }, "method", /is "cg"; use one of direct, pcg, minres/],
+  ["x^2", { method: "cg" }, "method", /is "cg"; use one of direct, pcg, amp-pcg, minres/],
   ["x^2", { method: null }, "method", /is null/],
   ["x^2", { preconditioner: "jacobi" }, "preconditioner", /use one of separable, laplacian/],
   ["x^2", { method: "direct", preconditioner: "laplacian" }, "preconditioner", /direct takes none/],
