@@ -1,5 +1,7 @@
 import type { Precision } from "@sem/core";
 import type { Problem } from "@sem/problem";
+import { type QkOptions, qk } from "@sem/qk";
+import { bf16Error } from "./bf16-solve.js";
 import { compare, type Exhibit, notRun, type Row } from "./exhibit.js";
 import { cube, ifItFits, type Lab, type Mesh, sizeOf } from "./lab.js";
 import { axesOf, WELLS, XYZ } from "./problems.js";
@@ -61,15 +63,36 @@ async function sineRow(lab: Lab, { precision, dimensions, degree, cells, error, 
   return row ?? notRun(label, error, lab.full || fewer ? "too little memory" : "only with --full");
 }
 
+/** The rows in BF16, as their cells and errors. The error is rounding, so a fifth of the cells gives it. */
+const BF16_CASES: readonly (readonly [number, string])[] = [
+  [500, "1.65e-2"],
+  [800, "1.64e-2"],
+];
+
+function bf16Row(lab: Lab, [cells, error]: readonly [number, string]): Promise<Row> {
+  const own = cube(3, 1, 2, cells);
+  const potentials = [1, 2, 3].map((k) => (x: number) => 1600 * Math.sin((Math.PI * x) / 4) ** 2 + k * x ** 2);
+  return lab.on(own, cube(3, 1, 2, cells / 5), async (mesh, size) => {
+    const { source, exact } = sineProblem(mesh) as Record<string, string>;
+    const found = await bf16Error(lab.backend, { axis: qk(mesh.axis as QkOptions), potentials, source, exact });
+    return compare(`bf16, ${sizeOf(own, own).label} (rounding)`, error, found, size, {
+      within: 0.5,
+      lessIsBetter: true,
+    });
+  });
+}
+
 export const TABLE_1: Exhibit = {
   name: "table-1",
   title: "the error of the direct solve",
   note:
-    "Relative ℓ² errors. Those that are only rounding agree if they are within a factor of 2. The rows in TF32 and " +
-    "BF16 are formats of a GPU's tensor cores, and are left out.",
+    "Relative ℓ² errors. Those that are only rounding agree if they are within a factor of 2. In bf16 the matrices, " +
+    "the eigenvalues and the array after each product are rounded to nearest, and sums are in f32. The row in TF32, a " +
+    "format of a GPU's tensor cores, is left out.",
   async reproduce(lab) {
     const rows: Row[] = [];
     for (const row of CASES) rows.push(await sineRow(lab, row));
+    for (const row of BF16_CASES) rows.push(await bf16Row(lab, row));
     return { rows };
   },
 };
