@@ -32,6 +32,16 @@ describe.concurrent("examples", () => {
     },
     "direct-solve": (expect, { iterations, error, probes }) =>
       expect([iterations, error.max, probes.peak]).toEqual(near(expect, [0, 0, 1], 7)),
+    "amp-pcg": (expect, { stages, error }) => {
+      expect(stages).toContainEqual({ iteration: expect.any(Number), direction: "f16", residual: "f32" });
+      expect(error.max).toBeLessThan(1e-7);
+    },
+    "heated-plate": (expect, { error, probes, gradients }) =>
+      expect([error.max, probes.side, ...gradients.corner]).toEqual(near(expect, [0, Math.E, 0, 1], 8)),
+    // The current does not jump.
+    inclusion: (expect, { probes, gradients: { inside, outside } }) =>
+      expect([probes.centre, (10 * inside[0]) / outside[0]]).toEqual(near(expect, [0.5, 1], 3)),
+    fractional: (expect, { probes }) => expect(probes.middle).toBeCloseTo((4 * 0.915965594177) / Math.PI ** 2, 7),
     "pcg-solve": (expect, { iterations, error, probes }) => {
       expect(iterations).toBeGreaterThan(0);
       expect([error.max, probes.origin]).toEqual(near(expect, [0, 1], 7));
@@ -81,6 +91,9 @@ describe.concurrent("examples", () => {
       expect(along).toBeGreaterThan(series[0].observables.along + 0.05);
       expect(across).toBeLessThan(series[0].observables.across - 0.02);
     },
+    bratu: (expect, { error }) => expect(error.max).toBeLessThan(1e-9),
+    // Twice the cells give the same digits.
+    "gray-scott": (expect, { probes }) => expect([probes.A, probes.S]).toEqual(near(expect, [0.3468496, 0.283154], 6)),
     "two-drops": (expect, { series, drift, probes }) => {
       expect(drift.mass).toBeLessThan(1e-12);
       expect(series.slice(1).every(({ energy }, k) => energy < series[k].energy)).toBe(true);

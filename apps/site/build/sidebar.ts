@@ -12,6 +12,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Tasks: [
     "linear-solves",
     "conjugate-gradients",
+    "nonlinear",
     "eigenstates",
     "condensates",
     "dynamics",

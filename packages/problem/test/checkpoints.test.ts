@@ -113,6 +113,7 @@ describe("an iteration goes on from its iterate", () => {
 
   test.each([
     ["pcg", solve],
+    ["amp-pcg", { ...solve, method: "amp-pcg" }],
     ["minres", { ...solve, potential: `${potential} - 7` }],
     ["refinement", solve, mixed],
     ["lobpcg", levels],
@@ -242,4 +243,16 @@ test("a phase field ends bit for bit as an unbroken one, before, at and after a 
   for (const k of [0, 9, 10, 24, 28, 29]) {
     expect(await resume(file, moments[k])).toMatchObject({ result, fields, resumed: true });
   }
+});
+
+test("a nonlinear solve goes on from its iterate, with its boundary data", async () => {
+  const axes = { x: axis(1, 8, 3, ["dirichlet", { dirichlet: 3 }]) };
+  const file = { task: "solve", axes, nonlinearity: "u^3", source: 1, probes: { middle: [0] } };
+  const { result, moments, fields } = await recorded(file);
+  const midway = (await resume(file, at(moments, 0.5))).result;
+  expect(midway).toMatchObject({
+    iterations: result.iterations,
+    probes: { middle: expect.closeTo(result.probes.middle, 10) },
+  });
+  expect(await resume(file, moments.at(-1))).toMatchObject({ result, fields });
 });

@@ -80,7 +80,7 @@ describe("keys and values", () => {
   test.each([
     [{ ...oscillator, potental: 1 }, "potental", /did you mean "potential"/],
     [{ ...oscillator, colour: 1 }, "colour", /use one of task, axes/],
-    [{ ...oscillator, source: 1 }, "source", /belongs to the task solve, not to eigenstates/],
+    [{ ...oscillator, source: 1 }, "source", /belongs to the task solve or .*, not to eigenstates/],
     [{ ...parabola, states: 1 }, "states", /belongs to the task eigenstates/],
     [{ ...oscillator, task: undefined }, "task", /is missing; give one of solve, eigenstates/],
     [{ ...oscillator, task: undefined, Task: "solve" }, "Task", /did you mean "task"/],

@@ -6,6 +6,7 @@ import { optional, word } from "../file/schema.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
 import { GENERAL_KEYS, planGeneralSolver } from "../linear/general.js";
 import { planHamiltonianSolver } from "../linear/hamiltonian.js";
+import { NONLINEAR_KEYS, planNonlinearSolver } from "../nonlinear.js";
 import { OPERATOR_KEYS, planOperator } from "../operator.js";
 import { PROBE_KEYS, planProbes, readProbes } from "../probes.js";
 import { isLocalized } from "../scatter.js";
@@ -16,9 +17,10 @@ const KEYS = {
   ...OPERATOR_KEYS,
   ...GENERAL_KEYS,
   ...SOURCE_KEYS,
+  ...NONLINEAR_KEYS,
   method: optional(
-    word(["direct", "pcg", "minres"]),
-    "The algorithm. The default is direct if H is separable, pcg if it is positive definite, and otherwise minres.",
+    word(["direct", "pcg", "amp-pcg", "minres"]),
+    "The algorithm. The default is direct if H is separable, pcg if it is positive definite, and otherwise minres. amp-pcg is pcg with a precision that falls with the residual.",
   ),
   preconditioner: optional(
     word(["separable", "laplacian", "potential-sandwich", "remainder-sandwich"]),
@@ -29,7 +31,7 @@ const KEYS = {
   ...ITERATION_KEYS,
 } as const;
 
-/** Hu = source. */
+/** Hu = source, or Hu + f(u) = source. */
 export const solveTask: Task<typeof KEYS> = {
   keys: KEYS,
   plan(file, setting) {
@@ -40,7 +42,9 @@ export const solveTask: Task<typeof KEYS> = {
     const probes = planProbes(file, setting);
     const { method, preconditioner } = file;
     const iteration = planIteration(file, formulas);
-    const general = planGeneralSolver(file, setting, source, boundary, iteration);
+    const general =
+      planNonlinearSolver(file, setting, source, boundary, iteration) ??
+      planGeneralSolver(file, setting, source, boundary, iteration);
     const options = { ...iteration, method, preconditioner };
     const solver = general ?? planHamiltonianSolver(setting, planOperator(file, setting), source, boundary, options);
     return {
