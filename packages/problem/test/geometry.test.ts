@@ -172,6 +172,19 @@ describe("cylinders", () => {
     expect([result.iterations, result.error.max < bound]).toEqual([0, true]);
   });
 
+  test("boundary values go with a shell, a sector and a winding number", async () => {
+    const exact = "r^2*cos(2*a)";
+    const shell = [{ neumann: "-2*cos(2*a)" }, { robin: { coefficient: 1, value: "8*cos(2*a)" } }];
+    const sides = { range: [0, 1], degree: 14, cells: 1, boundary: [{ dirichlet: exact }, { neumann: "-2*r*sin(2)" }] };
+    for (const problem of [
+      { axes: polar(2, 8, { range: [1, 2], boundary: shell, coefficient: 3 }), exact },
+      { axes: { ...polar(1, 8, { boundary: { dirichlet: exact } }), a: sides }, exact },
+      { axes: { r: radius(2, { winding: 3 }, { boundary: { dirichlet: 8 } }) }, exact: "r^3" },
+    ]) {
+      expect((await run({ task: "solve", source: 0, ...problem })).error.max).toBeLessThan(1e-11);
+    }
+  });
+
   const gas = { task: "ground-state", kinetic: 0.5, interaction: 100 };
 
   test("a condensate in (r, z) is the one of a Cartesian box", async () => {
@@ -270,6 +283,11 @@ test.each([
   ["axes.r.radial.angle", /no other axis/, gasIn({ r: radius(1, { angle: "a" }) })],
   ["axes.r.radial.angle", /next to r/, gasIn({ r: radius(1, { angle: "a" }), x, a: turn(4) })],
   ["axes.a", /in radians/, gasIn({ ...polar(1, 4), a: { ...turn(4), range: [0, 360] } })],
+  [
+    "axes.a.boundary",
+    /Robin end on an angle/,
+    gasIn({ ...polar(1, 4), a: { ...x, boundary: { robin: { coefficient: 1 } } } }),
+  ],
   ["axes.r.radial", /particles/, gasIn({ r }, { particles: { count: 2 } })],
   ["rotation", /winding number/, gasIn({ r, x }, { rotation: 1 })],
   ["dipolar", /axes.r.radial/, gasIn({ ...polar(1, 4), x }, { dipolar: { strength: 1 } })],

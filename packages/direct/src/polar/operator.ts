@@ -37,6 +37,12 @@ export class PolarOperator {
     if (potential.some((value) => value !== floor)) {
       throw new InputError(`potentials.${angle}`, `varies along the angle ${names[angle]}; make it a remainder.`);
     }
+    if (axes[angle].cellwise?.().robin.some((factor) => factor > 0)) {
+      throw new InputError(
+        `axes.${names[angle]}`,
+        "is an angle with a Robin end, which is not separable; use another end.",
+      );
+    }
     const axis = axes[radius];
     const typical = typicalAngularFactor(axis);
     const factor = angularFactor(axis).map((value) => Math.max(value / typical, Number.EPSILON ** 2));

@@ -1,4 +1,4 @@
-import { type Axis, type PolarPlane, polarPlane } from "@sem/core";
+import { type Axis, InputError, type PolarPlane, polarPlane } from "@sem/core";
 import type { RadialOptions } from "@sem/qk";
 import * as z from "zod/mini";
 import { optional, section, WHOLE } from "../file/schema.js";
@@ -34,5 +34,14 @@ export function planRadial(
 
 /** The places of the radius and its angle among the axes, if there is a radius. It refuses those that do not fit. */
 export function polarOf(axes: ReadonlyMap<string, AxisPlan>): PolarPlane | undefined {
-  return polarPlane({ names: [...axes.keys()], axes: [...axes.values()] });
+  const [names, plans] = [[...axes.keys()], [...axes.values()]];
+  const plane = polarPlane({ names, axes: plans });
+  const angle = plane?.angle ?? -1;
+  if (plans[angle]?.ends?.some(({ kind }) => kind === "robin")) {
+    throw new InputError(
+      `axes.${names[angle]}.boundary`,
+      "is a Robin end on an angle, where ∂u/∂n has a factor 1/r that is not separable; use dirichlet or neumann.",
+    );
+  }
+  return plane;
 }
