@@ -19,6 +19,7 @@ const SECTIONS: readonly ((result: Result) => string[])[] = [
   states,
   series,
   probes,
+  gradients,
   views,
   error,
   levels,
@@ -132,13 +133,35 @@ function levels({ levels }: Result): string[] {
   return table([["grid", "iterations", "solves"], ...rows]);
 }
 
-function probes({ probes = {}, residual = 0, precision }: Result): string[] {
-  const format = formatter(Object.values(probes).flat(), precision);
-  const rows = Object.entries(probes).map(([name, value]) => {
+function probes({ probes = {}, ...result }: Result): string[] {
+  return pointTable(
+    ["probe", "value"],
+    Object.entries(probes).map(([name, value]) => [name, [value]]),
+    result,
+  );
+}
+
+function gradients({ gradients = {}, ...result }: Result): string[] {
+  return pointTable(["gradient", "along each axis"], Object.entries(gradients), result);
+}
+
+/** Some real or complex values at each point. */
+function pointTable(
+  header: readonly string[],
+  points: readonly (readonly [string, readonly (number | readonly number[])[]])[],
+  { residual = 0, precision }: Pick<Result, "residual" | "precision">,
+): string[] {
+  const format = formatter(
+    points.flatMap(([, values]) => values.flat()),
+    precision,
+  );
+  const text = (value: number | readonly number[]): string => {
     const [re, im] = [value].flat().map((part) => format(part, residual));
-    return [name, im === undefined ? re : `${re} + ${im}i`.replace("+ -", "- ")];
-  });
-  return rows.length === 0 ? [] : table([["probe", "value"], ...rows]);
+    return im === undefined ? re : `${re} + ${im}i`.replace("+ -", "- ");
+  };
+  return points.length === 0
+    ? []
+    : table([header, ...points.map(([name, values]) => [name, values.map(text).join(", ")])]);
 }
 
 function views({ views = {} }: Result): string[] {
@@ -161,12 +184,14 @@ function error({ error }: Result): string[] {
 }
 
 function ending(result: Result): string[] {
-  const { reason, spectrum, seconds } = result;
+  const { reason, spectrum, stages = [], seconds } = result;
+  const formats = stages.map(({ iteration, direction, residual }) => `${direction}/${residual} from ${iteration}`);
   const times = `set-up ${formatSeconds(seconds.setup)}, compute ${formatSeconds(seconds.compute)}`;
   return [
     result.time === undefined ? iterationVerdict(result) : evolutionVerdict(result),
     ...(reason ? [reason] : []),
     ...(spectrum ? [`Preconditioned spectrum: about ${spectrum.map((end) => end.toPrecision(3)).join(" to ")}.`] : []),
+    ...(formats.length > 0 ? [`Formats of direction/residual, by iteration: ${formats.join(", ")}.`] : []),
     `Time${result.resumed ? " since resuming" : ""}: ${times}${seconds.check >= 0.0005 ? `, checks ${formatSeconds(seconds.check)}` : ""}.`,
   ];
 }

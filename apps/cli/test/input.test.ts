@@ -19,6 +19,16 @@ describe.concurrent("input", () => {
     expect([norm, energy]).toEqual([expect.closeTo(1, 7), expect.closeTo(3, 7)]);
   });
 
+  test("may be a solution with boundary values, whose output has the nodes on its sides", async ({ expect }) => {
+    const [plate, out] = [join(EXAMPLES, "heated-plate.yaml"), join(folder, "plate")];
+    await sem("run", plate, "--out", out, "--no-pictures");
+    const record = JSON.parse(readFileSync(join(out, "result.json"), "utf8"));
+    expect([record.shape, record.field.shape].flat()).toEqual([20, 20, 21, 21]);
+    expect(readFileSync(join(out, "gradients.csv"), "utf8")).toMatch(/corner,y,(1|0\.9{8})/);
+    const flags = ["--json", "--set", "axes.*.cells=3", "--set", `exact={ file: ${JSON.stringify(out)} }`];
+    expect(JSON.parse((await sem("run", plate, ...flags)).stdout).error.max).toBeLessThan(1e-10);
+  });
+
   test("in a Windows code page is read, or the code page is named", async ({ expect }) => {
     const run = (formula) => sem("run", saved(Buffer.from(`${TRAP}potential: ${formula}`, "latin1")), "--json");
     expect(JSON.parse((await run("x\xb2 \x96 3")).stdout).eigenvalues[0]).toBeCloseTo(-2, 9);

@@ -11,6 +11,7 @@ const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Problems: ["command", "problem-file", "conventions", "units", "axes", "geometry", "observables"],
   Tasks: [
     "linear-solves",
+    "poisson",
     "conjugate-gradients",
     "nonlinear",
     "eigenstates",

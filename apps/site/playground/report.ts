@@ -36,6 +36,9 @@ export function facts(result: Result): (readonly [string, string])[] {
       row(result.mass === undefined ? `⟨${name}⟩` : name, value, Math.abs(value) < 1e-3 ? short : long),
     ),
     ...Object.entries(result.probes ?? {}).map(([name, value]) => [name, [value].flat().map(long).join(", ")] as const),
+    ...Object.entries(result.gradients ?? {}).map(
+      ([name, slopes]) => [`∇ ${name}`, slopes.map((slope) => [slope].flat().map(long).join(", ")).join("; ")] as const,
+    ),
     ...row("Error", result.error?.l2, short),
     ...row("Time", result.time, (time) => `${Number(time.toPrecision(6))}`),
     ...row("Steps", result.steps, String),

@@ -1,6 +1,7 @@
 import {
   add,
   along,
+  call,
   contract,
   div,
   type Expression,
@@ -8,16 +9,18 @@ import {
   forEachEntry,
   type Grid,
   InputError,
+  isComplex,
   leavesOf,
   mul,
   type NodalValues,
   Resource,
+  type Scope,
   scoped,
   sparseMatrix,
 } from "@sem/core";
 import { type Inflow, removeMean } from "@sem/direct";
-import { accumulate, assignOnce, type Closure, closureOf } from "./closure.js";
-import { type Face, sampleFaces } from "./faces.js";
+import { accumulate, across, type Closure, closureOf, metricOf } from "./closure.js";
+import { type Face, readFaces } from "./faces.js";
 import type { PoissonOptions } from "./options.js";
 
 /**
@@ -38,7 +41,7 @@ export type BoundaryValues = Readonly<
 const LARGEST_TABLE = 2 ** 20;
 
 /**
- * Boundary data, held as one small field for each face. They turn any solver for ends with the value 0 into one for these
+ * Boundary data, held as a formula or a small field for each face. They turn any solver for ends with the value 0 into one for these
  * data: `load` the source, solve, and `complete` the solution.
  */
 export class BoundaryData extends Resource {
@@ -59,8 +62,8 @@ export class BoundaryData extends Resource {
     this.grid = closure.grid;
     this.closed = closure.closed;
     this.faces = faces;
-    this.complex = faces.some(({ field }) => field.complex);
-    for (const field of faces.flatMap((face) => [face.field, face.weighted])) this.own(field);
+    this.complex = faces.some(({ values }) => isComplex(values));
+    for (const { values, formula } of faces) if (formula === undefined) this.own(values as Field);
   }
 
   /** Enqueues source ← source + what the data add to it, for an operator −Σₖ κₖ ∂ₖ² + V with `kinetic` κ for each axis. */
@@ -75,7 +78,7 @@ export class BoundaryData extends Resource {
    */
   balance(source: Field, kinetic: readonly number[]): Promise<string> {
     this.#check("source", source);
-    return removeMean(this.grid, source, this.inflows(kinetic));
+    return this.balanceWith(source, kinetic, ({ axis }) => metricOf(this.closed, axis));
   }
 
   /** A new field of the closed grid, with the solution and the Dirichlet data. Where faces meet it has their mean. */
@@ -104,45 +107,65 @@ export class BoundaryData extends Resource {
     this.#load(source, kinetic, penalty);
   }
 
-  /** @internal */
-  inflows(kinetic: readonly number[]): Inflow[] {
-    return this.faces.map(({ grid, weighted, axis, flux }) => ({
-      grid,
-      field: weighted,
-      factor: kinetic[axis] * flux,
-    }));
+  /**
+   * `balance`, where the flux through each face has a factor. A field in that is given to the scope.
+   * @internal
+   */
+  balanceWith(
+    source: Field,
+    kinetic: readonly number[],
+    factorOf: (face: Face, scope: Scope) => Expression,
+  ): Promise<string> {
+    return scoped(async (scope) => {
+      const inflows: Inflow[] = [];
+      for (const face of this.faces) {
+        const { grid, values, key, axis, flux } = face;
+        const field = scope.own(await grid.sample(mul(values, factorOf(face, scope)), { key }));
+        inflows.push({ grid, field, factor: kinetic[axis] * flux });
+      }
+      return removeMean(this.grid, source, inflows);
+    });
+  }
+
+  /**
+   * Throws an `InputError` if a formula is not finite on its face.
+   * @internal
+   */
+  async requireFinite(): Promise<void> {
+    for (const { grid, values, key } of this.faces) await grid.requireFinite(values, key);
   }
 
   /**
    * Adds to `target` the data of each face times a column along its axis, in one pass for each axis. `restricted` says
-   * that the other axes of the target have the unknowns alone, and `loads` takes the weighted data.
+   * that the other axes of the target have the unknowns alone.
    * @internal
    */
   spread(
     target: Field,
     faces: readonly Face[],
-    how: { column(face: Face): Float64Array; weight?(axis: number): Expression; restricted?: boolean; loads?: boolean },
+    how: { column(face: Face): Float64Array; weight?(axis: number): Expression; restricted?: boolean },
   ): void {
-    const { backend, precision, complex } = target;
     for (const axis of new Set(faces.map((face) => face.axis))) {
       const ends = faces.filter((face) => face.axis === axis);
       const temporary: Field[] = [];
       const hold = (field: Field): Field => temporary[temporary.push(field) - 1];
       try {
         // The ends side by side, so that one product takes both.
-        const shape = this.closed.shape.with(axis, ends.length);
-        const parts = ends.map((face, j) => {
-          const field = how.loads ? face.weighted : face.field;
-          const place = sparseMatrix(ends.length, 1, (put) => put(j, 0, 1));
-          return hold(
-            contract(
-              field,
-              shape.map((_, k) => (k === axis ? place : undefined)),
-            ),
-          );
-        });
-        let both = hold(backend.field({ shape, precision }, { complex }));
-        assignOnce(both, mul(add(...parts), how.weight?.(axis) ?? 1));
+        const pair = across(this.closed, axis, new Float64Array(ends.length));
+        const twice = { rows: ends.length, columns: 1, values: new Float64Array(ends.length).fill(1) };
+        const [first, second = first] = ends.map(({ values, formula }) =>
+          formula === undefined
+            ? hold(
+                contract(
+                  values as Field,
+                  pair.shape.map((_, k) => (k === axis ? twice : undefined)),
+                ),
+              )
+            : values,
+        );
+        const values = ends.length > 1 ? call("select", along(axis, Float64Array.of(1, 0)), first, second) : first;
+        let both = hold(pair.field({ complex: target.complex }));
+        pair.assign(both, mul(values, how.weight?.(axis) ?? 1));
         if (how.restricted) both = hold(this.#closure.restrict(both, axis));
         const matrix = sparseMatrix(target.shape[axis], ends.length, (put) => {
           for (const [j, face] of ends.entries()) {
@@ -169,15 +192,14 @@ export class BoundaryData extends Resource {
     };
     // Formulas that a backend can tabulate share one pass, whatever their axes.
     const inPass = (axis: number): boolean =>
-      this.faces.every((face) => face.axis !== axis || isTabulated(closed, face));
+      metricOf(closed, axis) === 1 && this.faces.every((face) => face.axis !== axis || isTabulated(closed, face));
     const terms = this.faces.flatMap((face) => {
       if (!inPass(face.axis) || face.formula === undefined) return [];
-      const formula = penalty && !face.fixed ? closure.inward(face.formula) : face.formula;
-      return mul(along(face.axis, column(face)), formula);
+      return mul(along(face.axis, column(face)), penalty ? face.values : face.formula);
     });
     if (terms.length > 0) (penalty ? closed : grid).assign(source, add(source, ...terms));
     const others = this.faces.filter(({ axis }) => !inPass(axis));
-    this.spread(source, others, { column, restricted: !penalty, loads: true });
+    this.spread(source, others, { column, restricted: !penalty, weight: (axis) => metricOf(closed, axis) });
   }
 
   #check(key: string, field: Field): void {
@@ -191,16 +213,27 @@ export class BoundaryData extends Resource {
   }
 }
 
-/** Samples boundary data for a grid of unknowns. `constants` are names for their formulas. */
+/** Checks boundary data for a grid of unknowns. `constants` are names for their formulas. */
 export function boundaryData(
   grid: Grid,
   values: BoundaryValues,
   { constants }: Pick<PoissonOptions, "constants"> = {},
 ): Promise<BoundaryData> {
   return scoped(async (scope) => {
-    const closure = closureOf(grid);
-    return new BoundaryData(closure, await sampleFaces(closure, values, constants, scope.keep));
+    const data = scope.keep(await uncheckedData(grid, values, constants));
+    await data.requireFinite();
+    return data;
   });
+}
+
+/** The same, with formulas that are not yet known to be finite. */
+export function uncheckedData(
+  grid: Grid,
+  values: BoundaryValues,
+  constants: PoissonOptions["constants"],
+): Promise<BoundaryData> {
+  const closure = closureOf(grid);
+  return scoped(async (scope) => new BoundaryData(closure, await readFaces(closure, values, constants, scope.keep)));
 }
 
 /** What data of 1 add along the closed axis: −κM⁻¹S times the end's value, or κM⁻¹ times the flux through it. */

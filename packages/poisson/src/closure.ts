@@ -56,7 +56,7 @@ export class Closure {
   }
 
   /** A formula that repeats its nearest value at the Dirichlet ends, where it is not needed and may not be finite. */
-  inward(formula: Expression, skipped?: number): Expression {
+  inward(formula: Expression): Expression {
     const vectors = this.closed.axes.map(({ nodes }, k) => {
       const { nodes: own, size } = this.grid.axes[k];
       const values = nodes.map((_, i) => own[Math.min(Math.max(i - this.firsts[k], 0), size - 1)]);
@@ -64,7 +64,7 @@ export class Closure {
     });
     return substitute(formula, (leaf) => {
       const k = leaf.kind === "coordinate" ? this.grid.names.indexOf(leaf.name) : -1;
-      return k >= 0 && k !== skipped && this.fixed[k].includes(true) ? vectors[k] : leaf;
+      return k >= 0 && this.fixed[k].includes(true) ? vectors[k] : leaf;
     });
   }
 
@@ -118,6 +118,14 @@ export function closedGrid(grid: Grid): Grid {
 /** A grid with the names, the backend and the precision of another. */
 export function withAxes({ backend, names, precision }: Grid, axes: readonly Stations[]): Grid {
   return gridOf(backend, Object.fromEntries(names.map((name, k) => [name, axes[k] as Axis])), { precision });
+}
+
+/** A grid with some positions in place of one axis. */
+export function across(grid: Grid, axis: number, nodes: Float64Array): Grid {
+  return withAxes(
+    grid,
+    grid.axes.map((own, k) => (k === axis ? stations(nodes) : own)),
+  );
 }
 
 /** Some positions, each of weight 1. */

@@ -21,7 +21,6 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import type { Inflow } from "@sem/direct";
 import type { BoundaryData } from "./boundary.js";
 import { assignOnce, closureOf, inverseSquare, metricOf, stations, withAxes } from "./closure.js";
 import type { Face } from "./faces.js";
@@ -97,21 +96,14 @@ export class Diffusion extends Resource {
     }
   }
 
-  /** What comes in through a face, on a grid without Dirichlet ends. The caller disposes of the field. */
-  inflow({ axis, side, grid, field, flux }: Face, kappa: number): Inflow {
+  /** A new field with the coefficient on a face, on a grid without Dirichlet ends. */
+  onFace({ axis, side }: Face): Field {
     const { form, coefficient } = this.#directions.find((direction) => direction.axis === axis) as Direction;
     const row = { rows: 1, columns: form.positions.length, values: form.loads[side] };
-    const onFace = contract(
+    return contract(
       coefficient,
-      grid.shape.map((_, k) => (k === axis ? row : undefined)),
+      coefficient.shape.map((_, k) => (k === axis ? row : undefined)),
     );
-    try {
-      const product = grid.field({ complex: field.complex });
-      grid.assign(product, mul(onFace, field));
-      return { grid, field: product, factor: kappa * flux };
-    } finally {
-      onFace.dispose();
-    }
   }
 
   #workFor(direction: Direction, { backend, complex }: Field): Field {

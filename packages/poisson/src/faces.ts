@@ -1,7 +1,6 @@
 import {
   coordinate,
   type Expression,
-  type Field,
   type Grid,
   InputError,
   isExpression,
@@ -13,7 +12,7 @@ import {
   substitute,
 } from "@sem/core";
 import type { BoundaryValues, FaceValues } from "./boundary.js";
-import { type Closure, metricOf, stations, withAxes } from "./closure.js";
+import { across, type Closure } from "./closure.js";
 import { type PoissonOptions, parsed } from "./options.js";
 
 /** One end of an axis whose data are not 0. */
@@ -29,16 +28,19 @@ export interface Face {
   readonly flux: number;
   /** The closed grid, with this one node on the axis. */
   readonly grid: Grid;
-  /** The data. A flux is the derivative by the coordinate, which for an angle is r times the normal one. */
-  readonly field: Field;
-  /** The data times the factor of this axis's term, which for an angle is a/r². */
-  readonly weighted: Field;
-  /** The data as a formula of the other coordinates, if they were given as one. */
+  /** Where the data stand among the options. */
+  readonly key: string;
+  /**
+   * A formula of the other coordinates, or else a field of `grid`. A flux is the derivative by the coordinate, which for
+   * an angle is r times the normal one.
+   */
+  readonly values: Expression;
+  /** If the data are a formula: as it was given, on this face. */
   readonly formula?: Expression;
 }
 
-/** Checks the data and samples them. Their fields are given to `keep`. */
-export async function sampleFaces(
+/** Reads the data. Formulas are not yet known to be finite. Other data are sampled, and their fields given to `keep`. */
+export async function readFaces(
   closure: Closure,
   values: BoundaryValues,
   constants: PoissonOptions["constants"],
@@ -75,31 +77,24 @@ export async function sampleFaces(
         throw new InputError(key, `is given, but ${why}; leave it out.`);
       }
       const fixed = closure.fixed[axis][side];
-      const face = withAxes(
-        closed,
-        closed.axes.map((own, k) => (k === axis ? stations(nodes.slice(node, node + 1)) : own)),
-      );
-      const isFormula = isExpression(data) && leavesOf(data).every(({ kind }) => kind === "coordinate");
-      // On an edge with a Dirichlet face a flux is not needed.
-      const used = isFormula && !fixed ? closure.inward(data, axis) : data;
-      const field = keep(await face.sample(used, { key }));
-      const common = { axis, side, node, fixed, flux, grid: face, field };
-      if (axis !== angle) {
-        faces.push({
-          ...common,
-          weighted: field,
-          formula: isFormula ? atPosition(data, name, range[side]) : undefined,
-        });
-        continue;
-      }
-      if (grid.axes[axis].cellwise?.().robin[side]) {
+      const face = across(closed, axis, nodes.slice(node, node + 1));
+      if (axis === angle && grid.axes[axis].cellwise?.().robin[side]) {
         throw new InputError(
           key,
           "is a Robin value on an angle, where ∂u/∂n has a factor 1/r; give 0, or use another kind of end.",
         );
       }
-      if (!fixed) face.assign(field, mul(field, coordinate(grid.names[radius])));
-      faces.push({ ...common, weighted: keep(await face.sample(mul(field, metricOf(closed, axis)), { key })) });
+      const arm = axis === angle && !fixed ? coordinate(grid.names[radius]) : undefined;
+      const common = { axis, side, node, fixed, flux, key, grid: face };
+      if (isExpression(data) && leavesOf(data).every(({ kind }) => kind === "coordinate")) {
+        const formula = atPosition(arm ? mul(arm, data) : data, name, range[side]);
+        // On an edge with a Dirichlet face a flux is not needed.
+        faces.push({ ...common, formula, values: fixed ? formula : closure.inward(formula) });
+      } else {
+        const field = keep(await face.sample(data, { key }));
+        if (arm) face.assign(field, mul(arm, field));
+        faces.push({ ...common, values: field });
+      }
     }
   }
   return faces;

@@ -11,11 +11,10 @@ import {
   type Owned,
   PRECISIONS,
   Resource,
-  type Scope,
   scoped,
 } from "@sem/core";
-import { type BorderedInverse, removeMean, type Separable } from "@sem/direct";
-import { type BoundaryData, boundaryData } from "./boundary.js";
+import type { BorderedInverse, Separable } from "@sem/direct";
+import { type BoundaryData, uncheckedData } from "./boundary.js";
 import { type Closure, closureOf } from "./closure.js";
 import { type Charge, type Outcome, solveDirectly } from "./direct.js";
 import { type Equation, equationOf } from "./equation.js";
@@ -84,7 +83,9 @@ export class Poisson extends Resource implements Operator {
       const bordered = direct && closed && this.#fitsClosed(values) ? this.#borderedInverse() : undefined;
       if (!bordered && !this.#equation.fractional) this.separable.prepare();
       await charge("setup");
-      const data = scope.own(await boundaryData(this.grid, boundary, { constants: this.#constants }));
+      const data = scope.own(await uncheckedData(this.grid, boundary, this.#constants));
+      // All data of a direct solve on the closed grid reach its solution, which then shows a fault for nothing.
+      if (!direct || !(bordered || this.closed === this.grid)) await data.requireFinite();
       if (this.#equation.fractional && data.faces.length > 0) {
         throw new InputError(
           "boundary",
@@ -95,7 +96,7 @@ export class Poisson extends Resource implements Operator {
       let field = scope.own(await this.#sample(values, bordered !== undefined, data.complex));
       await charge("setup");
 
-      const notes = this.#equation.singular ? [await this.#balance(field, data, scope)] : [];
+      const notes = this.#equation.singular ? [await this.#balance(field, data)] : [];
       if (bordered) data.loadClosed(field, this.separable.kinetic, bordered.penalty);
       else if (this.#equation.diffusion) this.#equation.diffusion.load(field, data);
       else data.load(field, this.separable.kinetic);
@@ -104,6 +105,7 @@ export class Poisson extends Resource implements Operator {
       let outcome: Outcome;
       if (direct) {
         outcome = await solveDirectly(this.#equation, field, { bordered, tolerance: control.tolerance, charge });
+        if (Number.isNaN(outcome.residual)) await data.requireFinite();
         monitor.record(outcome.residual, outcome.tolerance);
       } else {
         const loaded = field;
@@ -175,16 +177,11 @@ export class Poisson extends Resource implements Operator {
     return closed ? field : scoped((scope) => this.#closure.restrict(scope.own(field)));
   }
 
-  #balance(source: Field, data: BoundaryData, scope: Scope): Promise<string> {
+  #balance(source: Field, data: BoundaryData): Promise<string> {
     const { diffusion } = this.#equation;
     const { kinetic } = this.separable;
     if (!diffusion) return data.balance(source, kinetic);
-    const inflows = data.faces.map((face) => {
-      const inflow = diffusion.inflow(face, kinetic[face.axis]);
-      scope.own(inflow.field);
-      return inflow;
-    });
-    return removeMean(this.grid, source, inflows);
+    return data.balanceWith(source, kinetic, (face, scope) => scope.own(diffusion.onFace(face)));
   }
 
   /** What the size of the solution over that of the source, and the residual, tell. */

@@ -115,6 +115,15 @@ describe("an iteration goes on from its iterate", () => {
     ["pcg", solve],
     ["amp-pcg", { ...solve, method: "amp-pcg" }],
     ["minres", { ...solve, potential: `${potential} - 7` }],
+    [
+      "pcg with a coefficient and boundary data",
+      {
+        ...solve,
+        axes: { ...plane, x: axis(6, 6, 3, { dirichlet: "y" }) },
+        potential: 1,
+        coefficient: "2 + sin(x*y/9)",
+      },
+    ],
     ["refinement", solve, mixed],
     ["lobpcg", levels],
     ["lobpcg in mixed precision", levels, mixed],

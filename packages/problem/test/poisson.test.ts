@@ -59,6 +59,15 @@ test("the grid is judged by the solution with its boundary values", async () => 
   expect(warnings).toEqual([expect.stringMatching(/too coarse/)]);
 });
 
+test("a coefficient that jumps inside a cell is pointed out, and one that jumps on an edge is not", async () => {
+  const jumps = async (place) =>
+    (await resultOf({ ...harmonic, coefficient: `3 + y*sign(x - ${place})` })).warnings.filter((text) =>
+      /^coeff/.test(text),
+    );
+  expect(await jumps(0.3)).toEqual([expect.stringMatching(/near x = 0.3,/)]);
+  expect(await jumps(0.5)).toEqual([]);
+});
+
 test("accuracy chooses a grid for boundary data, and finds a narrow spot in them", async () => {
   const open = ({ range, boundary }) => ({ range, boundary });
   const result = await resultOf({ ...harmonic, axes: { x: open(x), y: open(y) }, accuracy: 1e-7 });

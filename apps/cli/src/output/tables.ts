@@ -5,7 +5,7 @@ import type { Contents } from "./contents.js";
 export type Table = readonly (readonly (string | number | undefined)[])[];
 
 /** The tables of a run that have rows, by the stem of their file. */
-export function tablesOf({ result, history }: Contents): [string, Table][] {
+export function tablesOf({ result, history, grid }: Contents): [string, Table][] {
   const { series = [], eigenvalues = [], residuals, states, excitations = [], probes = {} } = result;
   const tables: Record<string, Table> = {
     series: [
@@ -23,6 +23,12 @@ export function tablesOf({ result, history }: Contents): [string, Table][] {
     probes: [
       ["probe", "real", "imaginary"],
       ...Object.entries(probes).map(([name, value]) => [name, ...(typeof value === "number" ? [value, 0] : value)]),
+    ],
+    gradients: [
+      ["probe", "axis", "real", "imaginary"],
+      ...Object.entries(result.gradients ?? {}).flatMap(([name, slopes]) =>
+        slopes.map((slope, k) => [name, grid.names[k], ...(typeof slope === "number" ? [slope, 0] : slope)]),
+      ),
     ],
     convergence: [["iteration", "residual"], ...(history.length > 1 ? history.entries() : [])],
   };

@@ -103,8 +103,8 @@ function quantitiesOf(result: Result): [string, Entry[]][] {
     list.map((value, k) => [`${name} ${k + 1}`, value]);
   const probe = ([name, value]: [string, number | readonly number[]]): Entry[] =>
     typeof value === "number"
-      ? [[`probes.${name}`, value]]
-      : value.map((part, k) => [`${k === 0 ? "real" : "imag"}(probes.${name})`, part]);
+      ? [[name, value]]
+      : value.map((part, k) => [`${k === 0 ? "real" : "imag"}(${name})`, part]);
   const ofStates = (name: string): [string, Entry[]] => [
     `⟨${name}⟩`,
     numbered(
@@ -122,7 +122,13 @@ function quantitiesOf(result: Result): [string, Entry[]][] {
       [[`observables.${name}`, value]],
     ]),
     ...Object.keys(states[0]?.observables ?? {}).map(ofStates),
-    ["probe", Object.entries(probes).flatMap(probe)],
+    ["probe", Object.entries(probes).flatMap(([name, value]) => probe([`probes.${name}`, value]))],
+    [
+      "gradient",
+      Object.entries(result.gradients ?? {}).flatMap(([name, slopes]) =>
+        slopes.flatMap((slope, k) => probe([`gradients.${name}.${k}`, slope])),
+      ),
+    ],
     ["error", Object.entries({ "error.l2": error?.l2, "error.max": error?.max })],
     ["mass", [["mass", result.mass]]],
     ["norm", [["norm", result.norm], ...(result.norms ?? []).map((value, k): Entry => [`norms.${k}`, value])]],

@@ -80,7 +80,8 @@ export function jumpWarnings(axes: ReadonlyMap<string, AxisPlan>): string[] {
   });
 }
 
-function firstJump(formula: Expression, name: string, edges: readonly number[]): number | undefined {
+/** A place where a formula of the coordinate `name` jumps inside a cell, if there is one. */
+export function firstJump(formula: Expression, name: string, edges: readonly number[]): number | undefined {
   const cells = edges.length - 1;
   const count = Math.max(Math.floor(SAMPLES / cells), FEWEST_SAMPLES);
   const points = new Float64Array(cells * count).map((_, k) => {

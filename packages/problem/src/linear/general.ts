@@ -1,10 +1,20 @@
-import { type Expression, InputError, leavesOf, type RunOptions, type SolverOptions } from "@sem/core";
+import {
+  type Expression,
+  type Grid,
+  InputError,
+  leavesOf,
+  type RunOptions,
+  type SolverOptions,
+  substitute,
+} from "@sem/core";
 import { splitOperator } from "@sem/direct";
 import { type PoissonSolution, poisson } from "@sem/poisson";
+import { firstJump } from "../axes/coefficient.js";
 import type { BoundaryPlan } from "../boundary.js";
 import { iterate } from "../checkpoints/iterate.js";
 import { FORMULA, optional, REAL, type ValuesOf } from "../file/schema.js";
 import { type OPERATOR_KEYS, planPotential } from "../operator.js";
+import { scatter } from "../scatter.js";
 import type { SourcePlan } from "../source.js";
 import type { Setting } from "../tasks/task.js";
 import { closedShare } from "./hamiltonian.js";
@@ -23,6 +33,9 @@ type File = ValuesOf<typeof GENERAL_KEYS & typeof OPERATOR_KEYS> & {
   readonly method?: string;
   readonly preconditioner?: string;
 };
+
+/** The lines along each axis on which a coefficient is searched for jumps. */
+const LINES = 24;
 
 const METHODS = ["direct", "pcg", "minres"] as const;
 
@@ -72,7 +85,7 @@ export function planGeneralSolver(
         return solved;
       };
       const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
-      warnings.push(...found.notes);
+      warnings.push(...found.notes, ...jumpWarnings(coefficient ?? 1, grid, setting));
       const values = { ...(found.spectrum && { spectrum: found.spectrum }), checked: 1 };
       return { convergence: found, H, values, ...(await completed(context, found.solution, data)) };
     },
@@ -100,6 +113,28 @@ function refuseMixtures(
   if (boundary) {
     throw new InputError(boundary.key, "is not 0, but fractional is defined only for ends with the value 0; give 0.");
   }
+}
+
+/** A warning if the coefficient jumps inside a cell, where no polynomial can follow the solution's kink. */
+function jumpWarnings(coefficient: Expression, grid: Grid, { axes }: Setting): string[] {
+  const used = leavesOf(coefficient).map((leaf) => "name" in leaf && leaf.name);
+  const through = scatter(axes.size, LINES).map((fractions, k) => {
+    const { nodes, size } = grid.axes[k];
+    return fractions.map((at) => nodes[Math.floor(at * size)]);
+  });
+  for (const [name, { edges }] of axes) {
+    for (let line = 0; edges && used.includes(name) && line < LINES; line++) {
+      const formula = substitute(coefficient, (leaf) =>
+        leaf.kind === "coordinate" && leaf.name !== name ? through[grid.names.indexOf(leaf.name)][line] : leaf,
+      );
+      const place = firstJump(formula, name, edges());
+      if (place === undefined) continue;
+      return [
+        `coefficient jumps inside a cell, near ${name} = ${Number(place.toPrecision(3))}, which costs most digits of the answer. Put an edge on each jump, or smooth it.`,
+      ];
+    }
+  }
+  return [];
 }
 
 /** What the library calls α is the potential here. */

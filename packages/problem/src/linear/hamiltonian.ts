@@ -43,9 +43,8 @@ export function planHamiltonianSolver(
       };
       const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
       loaded?.field.dispose();
-      // The solver sees a balanced source, and has less to say of it.
-      const note = loaded?.note;
-      warnings.push(...found.notes.map((own) => (note && own.slice(0, 24) === note.slice(0, 24) ? note : own)));
+      // Its first note is then on a source that was already balanced.
+      warnings.push(...(loaded?.note ? found.notes.with(0, loaded.note) : found.notes));
       const { spectrum, checked, stages } = found;
       const own = { ...(spectrum && { spectrum }), ...(stages && { stages }), checked };
       return { convergence: found, H, values: own, ...(await completed(context, found.solution, data)) };
