@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import timeit
 
 import numpy as np
 from spectral import diagonalize, dirichlet_axis, fastest, over_axes
@@ -68,7 +69,34 @@ def sine_transform(cells, threads):
     return solve
 
 
+def periodic_fft(points, threads):
+    """u - Δu = f on periodic Q1 elements, by real transforms with the reciprocal eigenvalues stored."""
+    from scipy import fft
+
+    nodes = np.linspace(-1, 1, points + 1)[:-1]
+    values = (points * np.sin(np.arange(points) * np.pi / points)) ** 2
+    inverse = 1 / (1 + over_axes(np.add, [values, values, values[: points // 2 + 1]]))
+    source = (1 + 29 * np.pi**2) * over_axes(np.multiply, [np.sin(k * np.pi * nodes) for k in (2, 3, 4)])
+
+    def whole(modes):
+        return fft.irfftn(modes, source.shape, workers=threads, overwrite_x=True)
+
+    def in_place(modes):
+        """irfftn takes a further array for its complex transforms, which this spares."""
+        modes = fft.ifftn(modes, axes=(0, 1), workers=threads, overwrite_x=True)
+        return fft.irfft(modes, points, workers=threads, overwrite_x=True)
+
+    def solve(back):
+        modes = fft.rfftn(source, workers=threads)
+        modes *= inverse
+        return back(modes)
+
+    back = min((whole, in_place), key=lambda way: min(timeit.repeat(lambda: solve(way), number=1, repeat=2)))
+    return lambda: solve(back)
+
+
 JOBS = {
+    "periodic-fft": periodic_fft,
     "direct-solve": direct_solve,
     "strang-steps": strang_steps,
     "axis-set-up": axis_set_up,

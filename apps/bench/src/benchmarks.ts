@@ -3,9 +3,12 @@ import { separable } from "@sem/direct";
 import { native } from "@sem/native";
 import { qk } from "@sem/qk";
 import { type DirectSolve, directSolve } from "./direct-solve.js";
+import { GEOMETRY_BENCHMARKS } from "./geometry.js";
 import { numpyPeer, python } from "./numpy.js";
 import { cube } from "./paper/lab.js";
 import { axesOf, LATTICE, STIRRER } from "./paper/problems.js";
+import { PHASE_BENCHMARKS } from "./phase-steps.js";
+import { POISSON_BENCHMARKS } from "./poisson.js";
 import { runProcess, runSem, wholeRun } from "./processes.js";
 import { type Outcome, type Runner, race, timed } from "./race.js";
 import { type StrangSteps, strangSteps } from "./time-steps.js";
@@ -122,5 +125,8 @@ export const BENCHMARKS: readonly Benchmark[] = [
     pairing(`set-up-1000${packs ? "-packed" : ""}`, settingUp(packs), "numpy.linalg.eigh", numpy("axis-set-up", { degree: 11, cells: 91 }))),
   ...[128, 256, 512].map((cells) =>
     pairing(`fft-${cells - 1}^3`, solving({ dimensions: 3, degree: 1, cells, tilt: 0, free: true }), "SciPy's sine transform", (scope, threads) => numpy("sine-transform", { cells, threads })(scope, threads))),
+  ...PHASE_BENCHMARKS,
+  ...GEOMETRY_BENCHMARKS,
+  ...POISSON_BENCHMARKS,
   ...WASM_BENCHMARKS,
 ];

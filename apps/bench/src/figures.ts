@@ -11,10 +11,12 @@ import { hamiltonian, solve } from "@sem/schrodinger";
 import { evolve } from "@sem/splitting";
 import type { Settings } from "./benchmarks.js";
 import { directSolve } from "./direct-solve.js";
+import { precisionSavings, projectionSavings } from "./krylov.js";
 import { numpyPeer } from "./numpy.js";
 import { cube } from "./paper/lab.js";
 import { axesOf, LATTICE, QUARTIC, WELLS } from "./paper/problems.js";
 import { peakFlops } from "./peak.js";
+import { POISSON_TABLES } from "./poisson-tables.js";
 import { runProcess, runSem } from "./processes.js";
 import { median, type Runner, timed } from "./race.js";
 import { stirrer } from "./time-steps.js";
@@ -210,7 +212,16 @@ const scaling: Figure = async (backend, { threads, plot }) => {
   return lines;
 };
 
-const FIGURES: Readonly<Record<string, Figure>> = { peak, outside, latency, billion, scaling };
+const FIGURES: Readonly<Record<string, Figure>> = {
+  peak,
+  outside,
+  latency,
+  billion,
+  scaling,
+  ...POISSON_TABLES,
+  "pcg-projection": projectionSavings,
+  "pcg-precision": precisionSavings,
+};
 
 export const FIGURE_NAMES: readonly string[] = Object.keys(FIGURES);
 
