@@ -46,24 +46,36 @@ async function bareSolve(scope: Scope, space: Grid, source: string): Promise<Run
   };
 }
 
-/** The data are parsed, sampled and loaded anew in each solve, and the solution has its boundary values. */
+/**
+ * Both sides sample the source into a new field and solve in it. The side with data also parses, evaluates and loads them
+ * anew each time, and its solution has its boundary values. Neither computes a residual within its time.
+ */
 function withData(kind: string): Benchmark {
   const measure: Benchmark["measure"] = ({ threads, rounds }) =>
     scoped(async (scope) => {
       const space = cubeOf(scope.own(await native({ threads })), ENDS[kind]);
+      const source = parseFormula(SOURCE, { coordinates: NAMES });
       const operator = scope.own(await poisson(space, { alpha: 1 }));
+      const plain: Runner["run"] = () =>
+        scoped(async (own) => ({
+          seconds: await timed(async () => {
+            const field = own.own(await space.sample(source));
+            operator.separable.solve(field, field, { shift: 1 });
+            await space.backend.idle();
+          }),
+        }));
       const run: Runner["run"] = async () => {
-        const found = await operator.solve(SOURCE, { boundary: { x: DATA, y: DATA, z: DATA } });
+        const found = await operator.solve(source, { boundary: { x: DATA, y: DATA, z: DATA } });
         found.dispose();
         if (!found.converged) throw new Error(found.reason);
-        return { seconds: found.seconds.compute };
+        return { seconds: found.seconds.setup + found.seconds.compute };
       };
-      return race(await bareSolve(scope, space, SOURCE), { run }, { rounds, agreement: 0 });
+      return race({ run: plain }, { run }, { rounds, agreement: 0 });
     });
   return { name: `poisson-data-201^3-${kind}`, peer: "@sem with data on all faces", measure };
 }
 
-/** The same by `seconds.compute` of the command, from a cold start. */
+/** The same by the command, from a cold start: `seconds.setup` and `seconds.compute` together. */
 function commandWithData(kind: string): Benchmark {
   const side = (value: string | number, threads: number): Runner => {
     const axes = ENDS[kind].map((end, k) => {
@@ -71,7 +83,11 @@ function commandWithData(kind: string): Benchmark {
       return [NAMES[k], { ...CELLS, boundary }];
     });
     const problem = { task: "solve", axes: Object.fromEntries(axes), potential: 1, source: SOURCE };
-    return { run: async () => ({ seconds: runSem(problem, threads).result.seconds.compute }) };
+    const run: Runner["run"] = async () => {
+      const { setup, compute } = runSem(problem, threads).result.seconds;
+      return { seconds: setup + compute };
+    };
+    return { run };
   };
   return {
     name: `poisson-command-201^3-${kind}`,

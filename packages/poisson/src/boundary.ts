@@ -69,7 +69,11 @@ export class BoundaryData extends Resource {
   /** Enqueues source ← source + what the data add to it, for an operator −Σₖ κₖ ∂ₖ² + V with `kinetic` κ for each axis. */
   load(source: Field, kinetic: readonly number[]): void {
     this.#check("source", source);
-    this.#load(source, kinetic);
+    const { length } = this.grid.shape;
+    if (kinetic?.length !== length) throw new InputError("kinetic", `does not fit the axes; give a list of ${length}.`);
+    const { terms, rest } = this.loading(kinetic);
+    if (terms.length > 0) this.grid.assign(source, add(source, ...terms));
+    rest(source);
   }
 
   /**
@@ -100,11 +104,25 @@ export class BoundaryData extends Resource {
   }
 
   /**
-   * The same as `load` on the closed grid, where the Dirichlet ends gain their data times `penalty`.
+   * What the data add to a source: `terms` to be added at each node, and the `rest`, which takes a pass for each of its
+   * axes. With a `penalty` the source is on the closed grid, whose Dirichlet ends gain their data times that.
    * @internal
    */
-  loadClosed(source: Field, kinetic: readonly number[], penalty: number): void {
-    this.#load(source, kinetic, penalty);
+  loading(kinetic: readonly number[], penalty: number = 0): { terms: Expression[]; rest(source: Field): void } {
+    const { grid, closed, firsts } = this.#closure;
+    const column = (face: Face): Float64Array => {
+      const { axis } = face;
+      const values = loadColumn(closed, face, kinetic[axis], penalty);
+      return penalty ? values : values.slice(firsts[axis], firsts[axis] + grid.shape[axis]);
+    };
+    const isPointwise = ({ axis }: Face): boolean =>
+      metricOf(closed, axis) === 1 && this.faces.every((face) => face.axis !== axis || isTabulated(closed, face));
+    const terms = this.faces
+      .filter(isPointwise)
+      .map((face) => mul(along(face.axis, column(face)), penalty ? face.values : (face.formula as Expression)));
+    const others = this.faces.filter((face) => !isPointwise(face));
+    const how = { column, restricted: !penalty, weight: (axis: number) => metricOf(closed, axis) };
+    return { terms, rest: (source) => this.spread(source, others, how) };
   }
 
   /**
@@ -177,29 +195,6 @@ export class BoundaryData extends Resource {
         for (const field of temporary) field.dispose();
       }
     }
-  }
-
-  #load(source: Field, kinetic: readonly number[], penalty?: number): void {
-    const closure = this.#closure;
-    const { grid, closed, firsts } = closure;
-    if (kinetic?.length !== grid.shape.length) {
-      throw new InputError("kinetic", `does not fit the axes; give a list of ${grid.shape.length}.`);
-    }
-    const column = (face: Face): Float64Array => {
-      const { axis } = face;
-      const values = loadColumn(closed, face, kinetic[axis], penalty ?? 0);
-      return penalty ? values : values.slice(firsts[axis], firsts[axis] + grid.shape[axis]);
-    };
-    // Formulas that a backend can tabulate share one pass, whatever their axes.
-    const inPass = (axis: number): boolean =>
-      metricOf(closed, axis) === 1 && this.faces.every((face) => face.axis !== axis || isTabulated(closed, face));
-    const terms = this.faces.flatMap((face) => {
-      if (!inPass(face.axis) || face.formula === undefined) return [];
-      return mul(along(face.axis, column(face)), penalty ? face.values : face.formula);
-    });
-    if (terms.length > 0) (penalty ? closed : grid).assign(source, add(source, ...terms));
-    const others = this.faces.filter(({ axis }) => !inPass(axis));
-    this.spread(source, others, { column, restricted: !penalty, weight: (axis) => metricOf(closed, axis) });
   }
 
   #check(key: string, field: Field): void {

@@ -55,9 +55,9 @@ export interface PoissonSolution extends Convergence, Owned, Disposable {
   readonly spectrum?: readonly [number, number];
   /** Where the time went, each part until the backend was idle. */
   readonly seconds: {
-    /** Sampling the source, and preparing transforms at their first use. */
+    /** Sampling the source, with the data that can share that pass, and preparing transforms at their first use. */
     readonly setup: number;
-    /** The solve, with all that the boundary data take. */
+    /** The solve, with the rest of what the boundary data take. */
     readonly compute: number;
     /** Computing the residual of a direct solve. */
     readonly check: number;

@@ -1,5 +1,7 @@
 import {
+  add,
   call,
+  type Expression,
   type Field,
   type Grid,
   InputError,
@@ -11,6 +13,7 @@ import {
   type Owned,
   PRECISIONS,
   Resource,
+  type Scope,
   scoped,
 } from "@sem/core";
 import type { BorderedInverse, Separable } from "@sem/direct";
@@ -93,13 +96,8 @@ export class Poisson extends Resource implements Operator {
         );
       }
       await charge("compute");
-      let field = scope.own(await this.#sample(values, bordered !== undefined, data.complex));
-      await charge("setup");
-
-      const notes = this.#equation.singular ? [await this.#balance(field, data)] : [];
-      if (bordered) data.loadClosed(field, this.separable.kinetic, bordered.penalty);
-      else if (this.#equation.diffusion) this.#equation.diffusion.load(field, data);
-      else data.load(field, this.separable.kinetic);
+      const { field: loaded, notes } = await this.#loaded(values, data, bordered, scope, charge);
+      let field = loaded;
       const mayResonate = !bordered && this.separable.potentialMinimum + this.#equation.leastAlpha < 0;
       const sourceNorm = mayResonate ? await this.grid.norm(field) : 0;
       let outcome: Outcome;
@@ -108,7 +106,6 @@ export class Poisson extends Resource implements Operator {
         if (Number.isNaN(outcome.residual)) await data.requireFinite();
         monitor.record(outcome.residual, outcome.tolerance);
       } else {
-        const loaded = field;
         field = scope.own(this.grid.field({ complex: loaded.complex }));
         if (initial) this.grid.assign(field, field.complex ? initial : call("real", initial));
         const iteration = { ...control, method: method === "direct" ? undefined : method, warmStart: Boolean(initial) };
@@ -166,15 +163,47 @@ export class Poisson extends Resource implements Operator {
     });
   }
 
-  /** The source as a new field, on the closed grid or on that of the unknowns. */
-  async #sample(values: NodalValues, closed: boolean, complex: boolean): Promise<Field> {
+  /** The source with what the data add to it, as a field that is given to the scope. */
+  async #loaded(
+    source: NodalValues,
+    data: BoundaryData,
+    bordered: BorderedInverse | undefined,
+    scope: Scope,
+    charge: Charge,
+  ): Promise<{ field: Field; notes: string[] }> {
+    const { diffusion, singular } = this.#equation;
+    const { kinetic } = this.separable;
+    const { terms, rest } = data.loading(kinetic, bordered?.penalty);
+    const space = bordered ? this.closed : this.grid;
+    // Where it can, the pass that samples the source also adds the data that are formulas.
+    const shared = isExpression(source) && space === this.closed && !singular && !diffusion;
+    const extra = shared ? terms : [];
+    const field = scope.own(
+      await this.#sample(source, extra, bordered !== undefined, data.complex).catch(async (error: unknown) => {
+        await data.requireFinite();
+        throw error;
+      }),
+    );
+    await charge("setup");
+    const notes = singular ? [await this.#balance(field, data)] : [];
+    if (diffusion) diffusion.load(field, data);
+    else {
+      if (!shared && terms.length > 0) space.assign(field, add(field, ...terms));
+      rest(field);
+    }
+    return { field, notes };
+  }
+
+  /** The source as a new field, on the closed grid or on that of the unknowns. An expression may take further `terms`. */
+  async #sample(values: NodalValues, terms: readonly Expression[], closed: boolean, complex: boolean): Promise<Field> {
     const options = { key: "source", complex };
     const isFormula = isExpression(values) && leavesOf(values).every(({ kind }) => kind === "coordinate");
-    if (!closed && (isFormula || this.closed === this.grid || !this.#fitsClosed(values))) {
+    if (!closed && this.closed !== this.grid && (isFormula || !this.#fitsClosed(values))) {
       return this.grid.sample(values, options);
     }
-    const field = await this.closed.sample(isExpression(values) ? this.#closure.inward(values) : values, options);
-    return closed ? field : scoped((scope) => this.#closure.restrict(scope.own(field)));
+    const whole = isExpression(values) ? add(this.#closure.inward(values), ...terms) : values;
+    const field = await this.closed.sample(whole, options);
+    return closed || this.closed === this.grid ? field : scoped((scope) => this.#closure.restrict(scope.own(field)));
   }
 
   #balance(source: Field, data: BoundaryData): Promise<string> {
