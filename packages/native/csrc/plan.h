@@ -40,12 +40,13 @@ typedef enum {
   OPERAND_REGISTER, // a block of scratch memory
   OPERAND_STREAM,   // arrays[source][offset + i], or with a period, arrays[source][offset + i mod period]
   OPERAND_SPREAD,   // arrays[source][offset + ⌊i/stride⌋ mod period]
+  OPERAND_ROWS,     // arrays[source][offset + (⌊i/stride⌋ mod period)·run + i mod run]
   OPERAND_COUNT
 } OperandKind;
 
 typedef struct {
   OperandKind kind;
-  size_t source, offset, stride, period;
+  size_t source, offset, stride, period, run;
   size_t entry_bytes;
   size_t place; // where its scratch memory starts, in bytes
 } Operand;

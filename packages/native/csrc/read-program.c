@@ -17,8 +17,13 @@ static void read_operand(Reader *reader, Program *program, Operand *operand, siz
     if (reader->failed) return;
     Extent extent = extents[operand->source];
     size_t reach = operand->period;
-    if (operand->kind == OPERAND_SPREAD) {
+    if (operand->kind == OPERAND_SPREAD || operand->kind == OPERAND_ROWS) {
       operand->stride = read_length(reader);
+      if (operand->kind == OPERAND_ROWS) {
+        operand->run = read_length(reader);
+        // The last vector that is taken from a row may start at its last entry.
+        reach = times(reader, operand->period, operand->run) + ALIGNMENT;
+      }
       require(reader, operand->period > 0 && extent.entry_bytes == entry_bytes);
       // The last vector that fills the block may start at its last entry.
       scratch_bytes += ALIGNMENT;

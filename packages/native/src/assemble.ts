@@ -122,7 +122,7 @@ export function assemble(plan: Plan, goals: Goals, linkage: Linkage): Assembly {
     emit(narrow ? NARROW[narrow] : "copy", bufferOperand(buffer), [placeOf(value)]);
   }
 
-  const registers = operands.filter(([kind]) => kind === OPERAND.register || kind === OPERAND.spread).length;
+  const registers = operands.filter(([kind]) => kind !== OPERAND.scalar && kind !== OPERAND.stream).length;
   const blockBytes = Math.min(BLOCK_BYTES, REGISTER_BYTES / registers);
   const block = Math.max(Math.floor(blockBytes / plan.entryBytes / PADDING), 1) * PADDING;
   return {

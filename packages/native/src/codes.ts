@@ -14,8 +14,14 @@ const OPERATIONS = [
 export type Operation = (typeof OPERATIONS)[number];
 export const OPERATION: Readonly<Record<Operation, number>> = numbered(...OPERATIONS);
 
-type OperandKind = "scalar" | "register" | "stream" | "spread";
-export const OPERAND: Readonly<Record<OperandKind, number>> = numbered("scalar", "register", "stream", "spread");
+type OperandKind = "scalar" | "register" | "stream" | "spread" | "rows";
+export const OPERAND: Readonly<Record<OperandKind, number>> = numbered(
+  "scalar",
+  "register",
+  "stream",
+  "spread",
+  "rows",
+);
 
 const STAGES = ["gather", "scatter", "butterfly", "product", "spectrum", "program", "lines"] as const;
 export const STAGE: Readonly<Record<(typeof STAGES)[number], number>> = numbered(...STAGES);

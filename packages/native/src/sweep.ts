@@ -8,8 +8,18 @@ import type { Goals } from "./schedule.js";
 interface Span {
   readonly first: number;
   readonly last: number;
+  /** Those that it does depend on, ascending. */
+  readonly axes: readonly number[];
   readonly loads: boolean;
   readonly slow: boolean;
+}
+
+type Range = Pick<Span, "first" | "last">;
+
+/** Where the values that have been tabulated for a shape are. */
+interface Tables {
+  readonly shape: readonly number[];
+  readonly offsets: Map<number, number>;
 }
 
 /** A value is tabulated when each entry of its table is used at least this often. */
@@ -29,40 +39,48 @@ export function planProgram(machine: Machine, program: Program): Plan {
   const arrays = program.buffers.map((kind) => ({ precision: kind, length }));
   const plan = new Plan(machine, precision, arrays, program.scalars);
   const spans = spansOf(instructions);
-  const offsets = new Map<number, number>();
+  const whole: Tables = { shape, offsets: new Map() };
   let tableEntries = 0;
-  const entriesOf = ({ first, last }: Pick<Span, "first" | "last">): number => sizeOf(shape.slice(first, last + 1));
 
-  const tabulate = (value: number): number => {
+  const tabulate = (value: number, over: Range, tables: Tables): number => {
     const instruction = instructions[value];
-    const entries = entriesOf(spans[value]);
+    const entries = entriesOf(tables, over);
     const size = entries + LONGEST_BLOCK;
     if (instruction.op === "vector") return plan.addValues(repeated(instruction.values, size));
     tableEntries += entries;
     const offset = plan.addValues([], roundUp(size, PADDING));
     const goals = { instructions, stores: [{ buffer: 0, value }], reductions: [] };
-    addSweep(goals, spans[value], size, () => ({ operand: stream(plan.ownArray, offset) }));
+    addSweep(goals, over, tables, size, () => ({ operand: stream(plan.ownArray, offset) }));
     return offset;
   };
 
-  const addSweep = (
-    goals: Goals,
-    over: Pick<Span, "first" | "last">,
-    size: number,
-    buffer: Linkage["buffer"],
-  ): void => {
+  /** A slow function that skips an axis, as on a face across it, is tabulated without that axis. */
+  const rowTable = (value: number, over: Range, tables: Tables, size: number): Operand | undefined => {
+    const { first, axes } = spans[value];
+    const gap = axes.findLastIndex((axis, k) => k > 0 && axis > axes[k - 1] + 1);
+    if (gap < 0 || !(instructions[value].op in SLOW_OPERATIONS) || size < LEAST_SIZE_FOR_TABLES) return undefined;
+    const [head, tail] = [axes[gap - 1], axes[gap]];
+    const [period, run] = [entriesOf(tables, { first, last: head }), entriesOf(tables, { ...over, first: tail })];
+    if (period * run * LEAST_REUSE > size || tableEntries + period * run > ENTRIES_OF_ALL_TABLES) return undefined;
+    const without = { shape: tables.shape.map((n, k) => (k > head && k < tail ? 1 : n)), offsets: new Map() };
+    const offset = tabulate(value, { ...over, first }, without);
+    return [OPERAND.rows, plan.ownArray, offset, period, entriesOf(tables, { ...over, first: head + 1 }), run];
+  };
+
+  const addSweep = (goals: Goals, over: Range, tables: Tables, size: number, buffer: Linkage["buffer"]): void => {
     const table = (value: number): Operand | undefined => {
       const span = spans[value];
       if (span.loads) return undefined;
-      const period = entriesOf(span);
-      const stride = entriesOf({ first: span.last + 1, last: over.last });
+      const { offsets } = tables;
+      const period = entriesOf(tables, span);
+      const stride = entriesOf(tables, { first: span.last + 1, last: over.last });
       const pays =
         size >= LEAST_SIZE_FOR_TABLES &&
         period * LEAST_REUSE <= size &&
         (stride > 1 || span.slow || period <= LONGEST_CHEAP_TABLE) &&
         (offsets.has(value) || tableEntries + period <= ENTRIES_OF_ALL_TABLES);
-      if (!pays && instructions[value].op !== "vector") return undefined;
-      const offset = offsets.get(value) ?? tabulate(value);
+      if (!pays && instructions[value].op !== "vector") return rowTable(value, over, tables, size);
+      const offset = offsets.get(value) ?? tabulate(value, span, tables);
       offsets.set(value, offset);
       return stride === 1
         ? stream(plan.ownArray, offset, period)
@@ -73,21 +91,27 @@ export function planProgram(machine: Machine, program: Program): Plan {
     plan.addStep("sweep", cycles * size, [size, chunk].concat(words));
   };
 
-  addSweep(program, { first: 0, last: shape.length - 1 }, length, (index) => {
+  addSweep(program, { first: 0, last: shape.length - 1 }, whole, length, (index) => {
     const format = program.buffers[index];
     return { operand: stream(index), narrow: format === precision || format === "f64" ? undefined : format };
   });
   return plan;
 }
 
+function entriesOf({ shape }: Tables, { first, last }: Range): number {
+  return sizeOf(shape.slice(first, last + 1));
+}
+
 function spansOf(instructions: readonly Instruction[]): Span[] {
   const spans: Span[] = [];
   for (const instruction of instructions) {
     const parts = "args" in instruction ? instruction.args.map((arg) => spans[arg]) : [];
-    const axes = instruction.op === "vector" ? [instruction.axis] : [];
+    const used = instruction.op === "vector" ? [instruction.axis] : parts.flatMap((part) => part.axes);
+    const axes = [...new Set(used)].sort((a, b) => a - b);
     spans.push({
-      first: Math.min(...axes, ...parts.map(({ first }) => first)),
-      last: Math.max(...axes, ...parts.map(({ last }) => last)),
+      first: Math.min(...axes),
+      last: Math.max(...axes),
+      axes,
       loads: instruction.op === "load" || parts.some(({ loads }) => loads),
       slow: instruction.op in SLOW_OPERATIONS || parts.some(({ slow }) => slow),
     });

@@ -79,6 +79,37 @@ describe.each(variants)("$name programs in $precision", ({ backend, precision, e
       { seed: 3, numRuns: 70 },
     ));
 
+  test.each([
+    [
+      [23, 40, 37],
+      [0, 2],
+    ],
+    [
+      [5, 3, 50, 7, 3],
+      [0, 1, 3],
+    ],
+    [
+      [4, 20, 3, 20, 5],
+      [0, 2, 4],
+    ],
+    [
+      [2, 9, 1100],
+      [0, 2],
+    ],
+  ])("a function on %j of the axes %j, tabulated without those between, agrees with the reference", (shape, axes) =>
+    expectAgreement(backend, 20 * epsilon, (on) =>
+      scoped(async (scope) => {
+        const random = generator(1);
+        const vectors = shape.map((n, axis) => along(axis, numbers(random, n)));
+        const inner = call("cos", mul(vectors[axes[0]], vectors[axes[1]]));
+        const value = mul(vectors[1], call("sin", add(inner, ...axes.map((axis) => vectors[axis]), variable("s"))));
+        const field = scope.own(on.field({ shape, precision }));
+        scope.own(on.kernel(field, { assign: [[field, value]] })).run({ s: 0.3 });
+        return field.read();
+      }),
+    ),
+  );
+
   test("fields can be swapped in one pass", () =>
     scoped(async (scope) => {
       const layout = { shape: [2], precision };

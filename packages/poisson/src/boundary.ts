@@ -244,12 +244,12 @@ function loadColumn(closed: Grid, { axis, node, fixed, flux }: Face, kappa: numb
   return values;
 }
 
-/** Whether the data are a formula of a few neighbouring axes, all on one side of the face's own. */
+/** Whether the data are a formula on few enough nodes for a backend to tabulate. */
 function isTabulated({ names, shape }: Grid, { axis, formula }: Face): boolean {
   if (formula === undefined) return false;
   const used = leavesOf(formula).map((leaf) => (leaf.kind === "coordinate" ? names.indexOf(leaf.name) : axis));
   if (used.length === 0) return true;
   const [first, last] = [Math.min(...used), Math.max(...used)];
-  const entries = shape.slice(first, last + 1).reduce((count, size) => count * size);
-  return (last < axis || first > axis) && entries <= LARGEST_TABLE;
+  const spanned = shape.with(axis, 1).slice(first, last > axis && first < axis ? undefined : last + 1);
+  return !used.includes(axis) && spanned.reduce((count, size) => count * size) <= LARGEST_TABLE;
 }

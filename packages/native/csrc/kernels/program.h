@@ -135,6 +135,15 @@ INLINE Cursor spread(const Operand *operand, const real *table, size_t start, si
   return (Cursor){(char *)block, VECTOR_BYTES};
 }
 
+// Rows overshoot in the same way.
+INLINE Cursor repeat_rows(const Operand *operand, const real *table, size_t start, size_t count, real *block) {
+  for (size_t i = 0, column = start % operand->run; i < count; i += operand->run - column, column = 0) {
+    const real *row = table + (start + i) / operand->stride % operand->period * operand->run + column;
+    for (size_t j = 0, stop = smaller(operand->run - column, count - i); j < stop; j += WIDTH) store(block + i + j, load(row + j));
+  }
+  return (Cursor){(char *)block, VECTOR_BYTES};
+}
+
 static void start_program(const Program *program, const double *scalars, char *scratch) {
   for (size_t k = 0; k < program->operand_count; k++) {
     const Operand *operand = &program->operands[k];
@@ -155,6 +164,8 @@ static void run_program(const Program *program, char *const *arrays, size_t star
       char *array = arrays[operand->source] + operand->offset * operand->entry_bytes;
       if (operand->kind == OPERAND_SPREAD) {
         cursors[k] = spread(operand, (const real *)array, start, count, (real *)(scratch + operand->place));
+      } else if (operand->kind == OPERAND_ROWS) {
+        cursors[k] = repeat_rows(operand, (const real *)array, start, count, (real *)(scratch + operand->place));
       } else cursors[k].address = array + (operand->period ? start % operand->period : start) * operand->entry_bytes;
     }
     // Each instruction fetches its share of the next block.
