@@ -9,8 +9,8 @@ import { build } from "esbuild";
 const ownPlace = {
   name: "own-place",
   setup({ onLoad }) {
-    onLoad({ filter: /[\\/](native|webgpu)[\\/]dist[\\/].*\.js$/ }, ({ path }) => {
-      const [, name] = /(native|webgpu)[\\/]dist[\\/]/.exec(path);
+    onLoad({ filter: /[\\/](native|webgpu|mpi)[\\/]dist[\\/].*\.js$/ }, ({ path }) => {
+      const [, name] = /(native|webgpu|mpi)[\\/]dist[\\/]/.exec(path);
       return { contents: readFileSync(path, "utf8").replaceAll("import.meta.url", `placeOf("@sem/${name}")`) };
     });
   },

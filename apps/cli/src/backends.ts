@@ -32,13 +32,19 @@ const BACKENDS: Readonly<Record<string, BackendEntry>> = {
 const AUTOMATIC: readonly string[] = ["native", "wasm", "cpu-reference"];
 
 /** The values of `--backend`. */
-export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS)];
+export const BACKEND_NAMES: readonly string[] = ["auto", ...Object.keys(BACKENDS), "mpi"];
+
+/** A backend that is ready. */
+export interface Started {
+  readonly backend: Backend;
+  /** Its threads, unless they are its default. */
+  readonly threads?: number;
+  readonly warnings: string[];
+}
 
 /** Starts the backend of this name. Only `auto` falls back, and the warnings then say so. */
-export async function startBackend(
-  wanted: string,
-  threads: number | undefined,
-): Promise<{ backend: Backend; warnings: string[] }> {
+export async function startBackend(wanted: string, threads: number | undefined): Promise<Started> {
+  if (wanted === "mpi") return startOnRanks(threads);
   const names = wanted === "auto" ? AUTOMATIC : [wanted];
   const failures: string[] = [];
   for (const name of names) {
@@ -48,12 +54,22 @@ export async function startBackend(
       if ((threads ?? 1) > 1 && !BACKENDS[name].threaded) {
         warnings.push(`--threads has no effect: the ${name} backend has no threads of its own.`);
       }
-      return { backend, warnings };
+      return { backend, threads, warnings };
     } catch (error) {
       failures.push(`${name} cannot start: ${reasonOf(name, error)}`);
     }
   }
   throw new BackendError(`--backend: ${failures.join(" ")}`);
+}
+
+/** Each rank computes with what `auto` gives it. */
+async function startOnRanks(threads: number | undefined): Promise<Started> {
+  let local!: Started;
+  const backend = await (await import("@sem/mpi")).mpi(async (share) => {
+    local = await startBackend("auto", threads ?? share.threads);
+    return local.backend;
+  });
+  return { ...local, backend };
 }
 
 /** Why a backend is not to be had. Any other error is thrown on, so that no fallback hides it. */

@@ -1,10 +1,12 @@
 import { constants } from "node:os";
 import { SemError } from "@sem/core";
+import type { MpiJob } from "@sem/mpi";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { BACKEND_NAMES } from "./backends.js";
 import { listExamples, readExample } from "./examples.js";
 import { Interrupted } from "./interrupt.js";
 import { OUTPUT_OPTIONS } from "./output/index.js";
+import { hushIfLaunched, joinJob } from "./ranks.js";
 import { type RunFlags, runFile } from "./run.js";
 import { schemaText } from "./schema.js";
 import { printable } from "./terminal.js";
@@ -34,30 +36,37 @@ export async function main(args: readonly string[]): Promise<number> {
   // Progress that nobody reads is no reason to stop.
   process.stderr.on("error", () => {});
   let code: number = EXIT.converged;
+  let job: MpiJob | undefined;
+  const errors = process.stderr.write.bind(process.stderr);
+  hushIfLaunched(args);
   const program = define(async (file, flags) => {
-    code = (await runFile(file, flags)) ? EXIT.converged : EXIT.notConverged;
+    job = flags.backend === "mpi" ? await joinJob() : undefined;
+    code = (await runFile(file, flags, job)) ? EXIT.converged : EXIT.notConverged;
+    job?.leave(false);
   });
   try {
     await program.parseAsync(args, { from: "user" });
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
-    if (error instanceof Interrupted) {
-      await new Promise((resolve) => process.stderr.write(`${error.message}\n`, resolve));
-      // A shell leaves its loop only if the program dies of the signal.
-      process.kill(process.pid, error.signal);
-      return 128 + constants.signals[error.signal];
-    }
-    if (error instanceof SemError) {
-      process.stderr.write(`error: ${printable(error.message)}\n`);
-      return EXIT.badInput;
-    }
-    const trace = error instanceof Error ? error.stack : error;
-    process.stderr.write(
-      `sem has failed, by a fault of its own. Please report this with the problem file.\n${trace}\n`,
-    );
-    return EXIT.fault;
+    const [message, failure] = explain(error);
+    const line = `${job?.rank ? `rank ${job.rank}: ` : ""}${message}\n`;
+    if (!job || job.leave(true))
+      await new Promise((resolve) => (job ? errors(line, resolve) : process.stderr.write(line, resolve)));
+    // Enqueued work may wait for ranks that have gone.
+    if (job) process.exit(failure);
+    // A shell leaves its loop only if the program dies of the signal.
+    if (error instanceof Interrupted) process.kill(process.pid, error.signal);
+    return failure;
   }
+}
+
+/** The message and the exit code of a failure. */
+function explain(error: unknown): [string, number] {
+  if (error instanceof Interrupted) return [error.message, 128 + constants.signals[error.signal]];
+  if (error instanceof SemError) return [`error: ${printable(error.message)}`, EXIT.badInput];
+  const trace = error instanceof Error ? error.stack : error;
+  return [`sem has failed, by a fault of its own. Please report this with the problem file.\n${trace}`, EXIT.fault];
 }
 
 function define(run: (file: string, flags: RunFlags) => Promise<void>): Command {

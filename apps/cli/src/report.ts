@@ -42,9 +42,10 @@ export function amountOf<T extends Pick<Result, "mass" | "norm">>({
   return mass === undefined ? ["norm", norm] : ["mass", mass];
 }
 
-function heading({ task, shape, unknowns, backend, precision }: Result): string[] {
+function heading({ task, shape, unknowns, backend, ranks, precision }: Result): string[] {
+  const spread = ranks ? ` on ${formatCount(ranks, "rank")}` : "";
   const sizes = shape.length > 1 ? `${shape.join(" × ")} = ` : "";
-  return [`${task}: ${sizes}${formatCount(unknowns, "unknown")}, ${backend} backend, ${precision}`];
+  return [`${task}: ${sizes}${formatCount(unknowns, "unknown")}, ${backend} backend${spread}, ${precision}`];
 }
 
 function eigenvalues({ eigenvalues, residuals = [], precision }: Result): string[] {

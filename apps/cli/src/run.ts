@@ -1,8 +1,10 @@
 import { type Backend, InputError, type Precision, type Scope, scoped } from "@sem/core";
+import type { MpiJob } from "@sem/mpi";
 import { type Problem, type Result, type Run, type RunProblemOptions, runProblem, sweepOf } from "@sem/problem";
 import { startBackend } from "./backends.js";
 import { type OutputFlags, openOutput } from "./output/index.js";
 import { ProgressDisplay } from "./progress.js";
+import { sharedText } from "./ranks.js";
 import { filesBeside, parseFile, readText } from "./read.js";
 import { formatReport } from "./report.js";
 import { openSaving, type SavingFlags } from "./saving.js";
@@ -22,20 +24,23 @@ export interface Session {
   readonly backend: Backend;
   /** For mixed precision on a backend without f64. */
   readonly host?: Backend;
+  /** The threads of the backend, unless they are its default. */
+  readonly threads?: number;
   /** Those of reading the file and starting the backend, which every result repeats. */
   readonly warnings: readonly string[];
 }
 
 /** Runs a problem file, prints its result, and tells whether it converged. */
-export async function runFile(file: string, flags: RunFlags): Promise<boolean> {
-  const idle = flags.resume ? "--resume" : flags.checkpointEvery !== undefined && "--checkpoint-every";
-  if (idle && flags.out === undefined) throw new InputError(idle, "needs the folder of the run; add --out FOLDER.");
+export async function runFile(file: string, given: RunFlags, job?: MpiJob): Promise<boolean> {
+  const idle = given.resume ? "--resume" : given.checkpointEvery !== undefined && "--checkpoint-every";
+  if (idle && given.out === undefined) throw new InputError(idle, "needs the folder of the run; add --out FOLDER.");
   const name = file === "-" ? "standard input" : file;
-  const source = await readText(file, name);
-  const problem = parseFile(source, name, flags.set);
+  const source = await (job ? sharedText(job, () => readText(file, name)) : readText(file, name));
+  const problem = parseFile(source, name, given.set);
   const sweep = sweepOf(problem);
   return scoped(async (scope) => {
-    const session = await startSession(file, flags, source.warnings, scope);
+    const session = await startSession(file, given, source.warnings, scope);
+    const flags = { ...given, threads: session.threads };
     if (sweep) return (await import("./sweep/index.js")).runSweep(session, problem, sweep, flags);
     const onResult = (result: Result): void => {
       process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatReport(result));
@@ -62,8 +67,9 @@ export async function runOne(
   }: RunProblemOptions & { readonly onResult?: (result: Result) => void; readonly label?: string } = {},
 ): Promise<{ run: Run; result: Result }> {
   const { precision, resume } = flags;
-  const output = await openOutput(flags, { problem, resume, file });
-  const saving = output && (await openSaving(output, problem, flags));
+  const setting = { problem, resume, file, team: backend.team };
+  const output = await openOutput(flags, setting);
+  const saving = output && (await openSaving(output, setting, flags));
   return scoped(async (scope) => {
     const display = scope.own(new ProgressDisplay(process.stderr, label));
     const run = scope.keep(
@@ -83,10 +89,10 @@ export async function runOne(
 
 /** Starts the backends, and gives them to the scope. */
 async function startSession(file: string, flags: RunFlags, read: readonly string[], scope: Scope): Promise<Session> {
-  const { backend, warnings } = await startBackend(flags.backend, flags.threads);
+  const { backend, threads, warnings } = await startBackend(flags.backend, flags.threads);
   scope.own(backend);
   const needsHost = flags.precision === "mixed" && !backend.precisions.includes("f64");
   const helper = needsHost ? await startBackend("auto", flags.threads) : undefined;
   const host = helper && scope.own(helper.backend);
-  return { file, backend, host, warnings: [...read, ...(helper?.warnings ?? warnings)] };
+  return { file, backend, host, threads, warnings: [...read, ...(helper?.warnings ?? warnings)] };
 }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import type { Problem, RunProblemOptions } from "@sem/problem";
+import type { RunProblemOptions } from "@sem/problem";
 import { listen } from "./interrupt.js";
-import type { Output, OutputFlags } from "./output/index.js";
+import type { Output, OutputFlags, OutputSetting } from "./output/index.js";
 import { printable } from "./terminal.js";
 
 /** The flags that concern checkpoints. */
@@ -19,9 +19,16 @@ export interface Saving {
 }
 
 /** Opens the checkpoints in the folder of a run. */
-export async function openSaving(output: Output, problem: Problem, flags: OutputFlags & SavingFlags): Promise<Saving> {
+export async function openSaving(
+  output: Output,
+  { problem, team }: OutputSetting,
+  flags: OutputFlags & SavingFlags,
+): Promise<Saving> {
   const { resume, checkpointEvery: seconds, frames, vtk, uniform } = flags;
-  const store = await (await import("@sem/io/node")).checkpointFolder(join(output.folder, "checkpoint"), { resume });
+  const store = await (await import("@sem/io/node")).checkpointFolder(join(output.folder, "checkpoint"), {
+    resume,
+    team,
+  });
   if (resume && (await store.list()).length === 0) {
     process.stderr.write(`${printable(output.folder)} has no checkpoint, so the run starts from the beginning.\n`);
   }

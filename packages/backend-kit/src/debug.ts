@@ -16,6 +16,7 @@ const BLOCK = 2 ** 20;
  */
 export function debugBackend(backend: Backend): DebugBackend {
   const inner = backend.driver;
+  const { team } = inner;
   const live = new Map<object, Error>();
   const born = <T extends object>(item: T, what: string): T => {
     live.set(item, new Error(what));
@@ -56,6 +57,12 @@ export function debugBackend(backend: Backend): DebugBackend {
     write: (handle, offset, values) => inner.write(open(handle), offset, values),
     read: (handle, offset, count) => inner.read(open(handle), offset, count),
     idle: () => inner.idle(),
+    view: (handle, offset, count) => inner.view?.(open(handle), offset, count),
+    team: team && {
+      ...{ rank: team.rank, size: team.size, gather: (value) => team.gather(value), vote: (value) => team.vote(value) },
+      share: (handle) => team.share(open(handle)),
+      read: (handle, offset, count) => team.read(open(handle), offset, count),
+    },
     prepareProduct: (spec) =>
       tracked("product", inner.prepareProduct(spec), (get) => ({
         run: (input: Handle, output: Handle) => get().run(open(input), open(output)),

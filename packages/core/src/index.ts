@@ -9,6 +9,7 @@ export type { Field, FieldOptions } from "./backend/field.js";
 export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
 export type { LineSolve, LineSolveOptions, LineSolveScalars } from "./backend/line-solve.js";
 export type { Product, ProductOptions } from "./backend/product.js";
+export type { Share, Team } from "./backend/team.js";
 export { transfer } from "./backend/transfer.js";
 export type { Multiplier, Transform, TransformOptions } from "./backend/transform.js";
 export { contract } from "./contraction.js";

@@ -7,6 +7,7 @@
 #include "reader.h"
 
 #define MOST_THREADS 1024
+#define MOST_VIEW_BYTES ((size_t)1 << 31)
 
 static void release_buffer(void *buffer) { buffer_release(buffer); }
 static void release_plan(void *plan) { plan_release(plan); }
@@ -143,6 +144,36 @@ static napi_value read_values(napi_env env, napi_callback_info info) {
   return submit(env, args[0], job, valid, brief, result);
 }
 
+static void release_view(napi_env env, void *data, void *buffer) {
+  (void)env, (void)data;
+  buffer_release(buffer);
+}
+
+// The array keeps the buffer alive until it is detached or collected. Kernels take no index from a buffer's values.
+static napi_value view(napi_env env, napi_callback_info info) {
+  napi_value args[3], result;
+  Buffer *buffer;
+  size_t offset, count;
+  if (!get_arguments(env, info, 3, args) || !(buffer = handle_object(env, args[0], HANDLE_BUFFER)) ||
+      !get_count(env, args[1], buffer->extent.length, &offset) || !get_count(env, args[2], buffer->extent.length - offset, &count)) {
+    return NULL;
+  }
+  size_t bytes = buffer->extent.entry_bytes;
+  if (count * bytes > MOST_VIEW_BYTES) return fail(env, "the view is too long");
+  atomic_fetch_add(&buffer->references, 1);
+  if (napi_create_external_arraybuffer(env, buffer->data + offset * bytes, count * bytes, release_view, buffer, &result) == napi_ok) {
+    return result;
+  }
+  buffer_release(buffer);
+  return fail(env, "this runtime has no views");
+}
+
+static napi_value detach(napi_env env, napi_callback_info info) {
+  napi_value args[1];
+  if (get_arguments(env, info, 1, args)) napi_detach_arraybuffer(env, args[0]);
+  return NULL;
+}
+
 static napi_value idle(napi_env env, napi_callback_info info) {
   napi_value args[1], result = NULL;
   if (!get_arguments(env, info, 1, args)) return NULL;
@@ -189,6 +220,8 @@ NAPI_MODULE_INIT() {
       {.utf8name = "run", .method = run},
       {.utf8name = "write", .method = write_values},
       {.utf8name = "read", .method = read_values},
+      {.utf8name = "view", .method = view},
+      {.utf8name = "detach", .method = detach},
       {.utf8name = "idle", .method = idle},
       {.utf8name = "spin", .method = spin},
   };

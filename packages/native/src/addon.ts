@@ -43,6 +43,8 @@ export interface Addon {
   ): Reduces extends true ? Answer : undefined;
   write(engine: Engine, buffer: Buffer, offset: number, values: Values | Uint16Array): void;
   read(engine: Engine, buffer: Buffer, offset: number, count: number, brief: boolean): Answer;
+  view(buffer: Buffer, offset: number, count: number): ArrayBuffer;
+  detach(view: ArrayBuffer): void;
   idle(engine: Engine): Answer;
 }
 

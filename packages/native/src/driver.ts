@@ -71,6 +71,10 @@ export class NativeDriver implements Driver<NativeBuffer> {
     return format === "f64" ? new Float64Array(bytes) : new Float32Array(bytes);
   }
 
+  view(buffer: NativeBuffer, offset: number, count: number): Values | undefined {
+    return this.#buffers.view(buffer, offset, count);
+  }
+
   async idle(): Promise<void> {
     await this.#receive(this.#addon.idle(this.#engine));
   }

@@ -64,6 +64,8 @@ export interface Result {
   readonly task: string;
   /** The name of the backend that ran it. */
   readonly backend: string;
+  /** The processes that the backend spreads its fields over, if it does. */
+  readonly ranks?: number;
   /** The precision of its fields, or `mixed` for f64 fields with the transforms in f32. */
   readonly precision: Precision | "mixed";
   /** The number of unknowns along each axis. */

@@ -166,6 +166,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
   const result: Result = {
     task: problem.task,
     backend: backend.name,
+    ...(backend.team && { ranks: backend.team.size }),
     precision,
     shape: [...shape],
     unknowns: shape.reduce((count, size) => count * size),

@@ -20,6 +20,7 @@ import { readPotential, readValues, requireFiniteSum } from "./potential.js";
 import { remainderOf } from "./remainder.js";
 import { angularMomentum } from "./rotation.js";
 import { agree, asSeparable } from "./separability.js";
+import { withSamples } from "./spread-sampler.js";
 
 /** The terms of H = −Σₖ κₖ ∂ₖ² + V. */
 export interface HamiltonianOptions {
@@ -98,7 +99,7 @@ export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promi
       return scope.keep(part);
     };
     const kinetic = readKinetic(grid, options.kinetic ?? 1);
-    const { profiles, remainder } = await splitPotential(grid, kinetic, options, keep);
+    const { profiles, remainder } = await scoped((brief) => splitPotential(grid, kinetic, options, keep, brief));
     const diagonalized = keep(await separable(grid, { kinetic, potentials: profiles }));
     const { rotation = 0 } = options;
     const turning = rotation === 0 ? undefined : keep(angularMomentum(grid, -rotation));
@@ -129,9 +130,10 @@ async function splitPotential(
   kinetic: readonly number[],
   options: HamiltonianOptions,
   keep: Scope["keep"],
+  scope: Scope,
 ): Promise<{ profiles: Profiles; remainder?: Expression }> {
   const read = (key: "potential" | "separable"): ReturnType<typeof readPotential> =>
-    readPotential(grid, readValues(grid, options[key] ?? 0, key, options.constants), key);
+    readPotential(grid, readValues(grid, options[key] ?? 0, key, options.constants), key, scope);
   const energy = boxEnergy(grid, kinetic);
   const potential = await read("potential");
   const given = options.separable === undefined ? undefined : await asSeparable(grid, await read("separable"), energy);
@@ -157,10 +159,12 @@ async function splitPotential(
   }
   const { profiles, constant } = given
     ? { profiles: withoutAngle(grid, given), constant: 0 }
-    : chooseSeparablePart(
-        { grid, terms, coupling: coupling.at, groundState: groundStates(grid, kinetic) },
-        energy,
-        options.evolving === true,
+    : await withSamples(() =>
+        chooseSeparablePart(
+          { grid, terms, coupling: coupling.at, groundState: groundStates(grid, kinetic) },
+          energy,
+          options.evolving === true,
+        ),
       );
   const correction = sub(profileSum(combine(terms, profiles, -1)), constant);
   return { profiles: raised(profiles, constant), remainder: await remainderOf(grid, coupling, correction, keep) };

@@ -1,6 +1,7 @@
 import {
   type Expression,
   evaluate,
+  type Field,
   type Grid,
   InputError,
   isComplex,
@@ -8,12 +9,13 @@ import {
   leavesOf,
   type NodalValues,
   type Precision,
-  scoped,
+  type Scope,
   substitute,
   variable,
 } from "@sem/core";
 import { parseFormula } from "@sem/formula";
 import { linesThrough, type Mesh, type Nodes, nodeAt, oneNode, type Profiles, placeOfLeast, raised } from "./nodes.js";
+import { spreadSampler } from "./spread-sampler.js";
 import { CONSTANT, COUPLED, splitTerms } from "./terms.js";
 
 /** Names that formulas may use. */
@@ -24,11 +26,13 @@ export type Sampler = (nodes: Nodes) => Float64Array;
 
 /** The part of a potential that is not written as one-coordinate terms. */
 export interface Coupling {
-  /** As the user gave it, but with no field in it. */
+  /** As the user gave it, but with none of the user's fields in it. */
   readonly values: NodalValues;
+  /** The values, if they are a field of our own because no one process can hold them. */
+  readonly field?: Field;
   /** The precision to which the values were rounded. */
   readonly precision: Precision;
-  /** Throws an `InputError` at a value that is not finite. */
+  /** Throws an `InputError` at a value that is not finite. It is to be called within `withSamples`. */
   readonly at: Sampler;
 }
 
@@ -53,7 +57,7 @@ export function readValues(grid: Grid, given: string | NodalValues, key: string,
 }
 
 /** Checks a potential and sets its one-coordinate terms apart. The rest is not yet known to be finite. */
-export async function readPotential(grid: Grid, values: NodalValues, key: string): Promise<Potential> {
+export async function readPotential(grid: Grid, values: NodalValues, key: string, scope: Scope): Promise<Potential> {
   const coupling = (rest: NodalValues): Coupling => ({
     values: rest,
     precision: rest instanceof Float32Array ? "f32" : "f64",
@@ -79,7 +83,12 @@ export async function readPotential(grid: Grid, values: NodalValues, key: string
   if (rest === undefined) return { terms };
   if (leavesOf(rest).every(({ kind }) => kind !== "field")) return { terms, coupling: coupling(rest) };
   // The caller's fields are borrowed, and may change or be gone later.
-  const copy = await scoped(async (scope) => scope.own(await grid.sample(rest, { key })).read());
+  const field = scope.own(await grid.sample(rest, { key }));
+  const { team } = grid.backend;
+  if (team)
+    return { terms, coupling: { values: field, field, precision: field.precision, at: spreadSampler(field, team) } };
+  const copy = await field.read();
+  field.dispose();
   return { terms, coupling: coupling(copy) };
 }
 

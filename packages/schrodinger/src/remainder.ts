@@ -27,10 +27,11 @@ const HOST_BLOCK = 2 ** 16;
 /** coupling + correction: an expression of 1D vectors if that is cheap to recompute, and otherwise one new field. */
 export async function remainderOf(
   grid: Grid,
-  { values, at }: Coupling,
+  { values, field: own, at }: Coupling,
   correction: Expression,
   keep: Scope["keep"],
 ): Promise<Expression> {
+  if (own) return keep(await grid.sample(add(own, correction), { key: "potential" }));
   if (isExpression(values) && !risksRange(grid)) {
     const factored = factorExponentials(grid, values);
     if (operations(grid, factored) <= CHEAP_OPERATIONS) return add(factored, correction);

@@ -26,6 +26,7 @@ import {
   total,
 } from "./nodes.js";
 import { type Potential, type Sampler, sampler } from "./potential.js";
+import { withSamples } from "./spread-sampler.js";
 import { COUPLED, splitTerms } from "./terms.js";
 
 /** The epsilons by which two ways of computing one value may differ. */
@@ -72,8 +73,9 @@ export async function asSeparable(grid: Grid, potential: Potential, energy: numb
   if (!coupling) return terms;
   const { values, at } = coupling;
   const [best] = grid.backend.precisions;
-  const fit = fitSlices(grid, at, raised(magnitudes(terms), energy), isExpression(values) ? best : coupling.precision);
-  if (!holdsAt(fit, at, scatteredNodes(grid, TRIAL_NODES))) return undefined;
+  const precision = isExpression(values) && !coupling.field ? best : coupling.precision;
+  const fit = await withSamples(() => fitSlices(grid, at, raised(magnitudes(terms), energy), precision));
+  if (!(await withSamples(() => holdsAt(fit, at, scatteredNodes(grid, TRIAL_NODES))))) return undefined;
   if (isExpression(values)) {
     const exact = gridOf(grid.backend, Object.fromEntries(grid.names.map((name, k) => [name, grid.axes[k]])));
     const excess = sub(call("abs", sub(values, profileSum(fit.profiles))), profileSum(fit.slack));

@@ -1,5 +1,5 @@
 /** `--out`: its options, and the way in. The writers are loaded only when it is given. */
-import { type Field, type Grid, InputError } from "@sem/core";
+import { type Field, type Grid, InputError, type Team } from "@sem/core";
 import type { Problem, Result, Run } from "@sem/problem";
 import { InvalidArgumentError, Option } from "commander";
 
@@ -22,6 +22,8 @@ export interface OutputSetting {
   readonly resume?: boolean;
   /** The problem file, or `-`. The paths in the problem start from its folder. */
   readonly file: string;
+  /** The processes that write the folder together. */
+  readonly team?: Team;
 }
 
 /** The folder of one run. */
@@ -29,8 +31,6 @@ export interface Output {
   readonly folder: string;
   /** For `runProblem`: writes a frame, if any were asked for. */
   readonly onSample: (grid: Grid, fields: readonly Field[], time: number, row: number) => Promise<void>;
-  /** Writes a text file of another kind, such as the table of a sweep. */
-  write(name: string, text: string): Promise<void>;
   /** Writes all files. Print the result first, since a full disk makes this throw. */
   finish(run: Run, result: Result): Promise<void>;
 }

@@ -13,14 +13,14 @@ import { tablesOf } from "./tables.js";
 
 /** Opens the folder for one run. */
 export async function startOutput(path: string, flags: OutputFlags, setting: OutputSetting): Promise<Output> {
-  const { problem, resume } = setting;
+  const { problem, resume, team } = setting;
   if (flags.frames && (problem.time as { samples?: unknown } | undefined)?.samples === undefined) {
     throw new InputError("--frames", "needs an evolution with time.samples; add those, or leave it out.");
   }
   if (flags.vtk && listedDirections(problem).length === 0) {
     throw new InputError("--vtk", "needs a direction of space, and there are only components; leave it out.");
   }
-  const folder = await Folder.open(path);
+  const folder = await Folder.open(path, { team });
   if (Array.isArray(flags.uniform)) requireUniform(flags.uniform, problem, await folder.room());
   const expected = [RECORD, "field.npy", "problem.json", ...(flags.pictures === false ? [] : ["report.html"])];
   const claim = new Claim(folder, { overwrite: flags.overwrite, resume, problem }, expected);
@@ -28,10 +28,11 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
   return {
     folder: path,
     onSample: (...sample) => frames.add(...sample),
-    write: (name, text) => claim.write(name, text),
     async finish(run, result) {
       const contents = contentsOf(problem, run, result);
-      const record = recordOf(contents, flags);
+      const own = recordOf(contents, flags);
+      // The ranks' times differ, and all must lay a file out alike.
+      const record = (await team?.gather(team.rank === 0 && own))?.[0] || own;
       await writeArrays(claim, contents);
       await claim.write("problem.json", jsonText(movedProblem(contents, setting.file, path)));
       await claim.write(RECORD, jsonText(record));

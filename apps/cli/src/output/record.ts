@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import type { Field } from "@sem/core";
 import { hostThreads } from "@sem/core/driver";
-import type { Problem } from "@sem/problem";
+import type { Problem, Result } from "@sem/problem";
 import { commandVersion } from "../version.js";
 import type { Contents } from "./contents.js";
 import type { OutputFlags } from "./index.js";
@@ -10,7 +10,7 @@ import type { OutputFlags } from "./index.js";
 /** The version of the format. */
 export const FORMAT_VERSION = 1;
 /** The backends that have threads take one for each CPU, up to this many. */
-const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { native: 1024, wasm: 16 };
+const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { native: 1024, wasm: 16, mpi: 1024 };
 
 /** The result with all that repeats it, and the layout of its arrays. */
 export function recordOf(contents: Contents, flags: OutputFlags): Record<string, unknown> {
@@ -37,11 +37,17 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
     ...result,
     threads,
     versions: versions(),
-    repeat: `sem run problem.json --backend ${result.backend} --precision ${result.precision} --threads ${threads}`,
+    repeat: repeatCommand(result, threads),
     problem,
     field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },
     ...(modes.length > 0 && { modes: layout("modes.npy", modes.flat(), [modes.length, 2]) }),
   };
+}
+
+/** The command that runs the problem of a folder again. */
+export function repeatCommand({ backend, ranks, precision }: Result, threads?: number): string {
+  const flags = `--backend ${backend} --precision ${precision}${threads ? ` --threads ${threads}` : ""}`;
+  return `${ranks ? `mpirun -n ${ranks} ` : ""}sem run problem.json ${flags}`;
 }
 
 /** What computed a result. */

@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import type { Team } from "@sem/core";
 import { csvText, lineChart } from "@sem/io";
 import { Folder } from "@sem/io/node";
 import type { Problem } from "@sem/problem";
 import { Claim, RECORD } from "../output/claim.js";
-import { FORMAT_VERSION, jsonText, movedProblem, versions } from "../output/record.js";
+import type { OutputSetting } from "../output/index.js";
+import { FORMAT_VERSION, jsonText, movedProblem, repeatCommand, versions } from "../output/record.js";
 import { WIDTH } from "../output/report/gallery.js";
 import { writePage } from "../output/report/page.js";
 import type { RunFlags } from "../run.js";
@@ -13,8 +15,8 @@ import { columnsOf, formatSweep, type SweepResult } from "./table.js";
 
 const TABLE = "sweep.csv";
 const POINT = /^point-\d+$/;
-/** The least time between two writings of the table, in milliseconds. */
-const PACE = 1000;
+/** The table is written this often at most while it grows. */
+const WRITINGS = 200;
 
 /** The folder of a sweep: its table and plots, and a folder for each point. */
 export class SweepFolder {
@@ -22,7 +24,8 @@ export class SweepFolder {
   readonly #problem: Problem;
   readonly #points: readonly string[];
   readonly #flags: RunFlags;
-  #due: number = 0;
+  /** The folders of points that were there at the start. */
+  #found: readonly string[] = [];
 
   private constructor(claim: Claim, problem: Problem, count: number, flags: RunFlags) {
     this.#claim = claim;
@@ -32,12 +35,20 @@ export class SweepFolder {
   }
 
   /** Tries the folder, and refuses one that holds a result. */
-  static async open(path: string, problem: Problem, count: number, flags: RunFlags): Promise<SweepFolder> {
+  static async open(
+    path: string,
+    { problem, team }: Pick<OutputSetting, "problem" | "team">,
+    count: number,
+    flags: RunFlags,
+  ): Promise<SweepFolder> {
     const { overwrite, resume } = flags;
-    const rights = { overwrite, resume, problem, resumable: (await readdir(path).catch(() => [])).some(isPoint) };
-    const claim = new Claim(await Folder.open(path), rights, [RECORD, TABLE, "problem.json", "report.html"]);
+    const entries = await readdir(path, { withFileTypes: true }).catch(() => []);
+    const found = entries.filter((entry) => entry.isDirectory() && POINT.test(entry.name)).map(({ name }) => name);
+    const rights = { overwrite, resume, problem, resumable: found.length > 0 };
+    const claim = new Claim(await Folder.open(path, { team }), rights, [RECORD, TABLE, "problem.json", "report.html"]);
     const folder = new SweepFolder(claim, problem, count, flags);
-    if (overwrite && !resume) await folder.#clearPoints();
+    folder.#found = found;
+    if (overwrite && !resume) await folder.#clearPoints(team);
     return folder;
   }
 
@@ -46,11 +57,14 @@ export class SweepFolder {
     return join(this.#claim.folder.path, this.#points[index]);
   }
 
-  /** Writes the table so far, unless that has just been done. */
+  /** Whether an earlier run began this point. */
+  wasStarted(index: number): boolean {
+    return this.#found.includes(this.#points[index]);
+  }
+
+  /** Writes the table so far, unless a long one has hardly grown. */
   async update(found: SweepResult): Promise<void> {
-    if (performance.now() < this.#due) return;
-    await this.#writeTable(found);
-    this.#due = performance.now() + PACE;
+    if (found.sweep.values.length % Math.ceil(this.#points.length / WRITINGS) === 0) await this.#writeTable(found);
   }
 
   /** Writes the table, the record and the report. `file` is the problem file. */
@@ -60,7 +74,7 @@ export class SweepFolder {
     await this.#writeTable(found);
     const moved = movedProblem({ problem, result: results[0] }, file, claim.folder.path);
     await claim.write("problem.json", jsonText(moved));
-    const repeat = `sem run problem.json --backend ${results[0].backend} --precision ${results[0].precision}`;
+    const repeat = repeatCommand(results[0], this.#flags.threads);
     const record = {
       formatVersion: FORMAT_VERSION,
       ...found,
@@ -109,18 +123,13 @@ export class SweepFolder {
   }
 
   /** Removes our files of an earlier sweep's points, which would otherwise pass for those of this one. */
-  async #clearPoints(): Promise<void> {
+  async #clearPoints(team?: Team): Promise<void> {
     const { folder } = this.#claim;
     await folder.remove([RECORD, TABLE]);
-    for (const entry of await readdir(folder.path, { withFileTypes: true })) {
-      if (!entry.isDirectory() || !isPoint(entry.name)) continue;
-      const point = join(folder.path, entry.name);
+    for (const name of this.#found) {
+      const point = join(folder.path, name);
       for (const path of [join(point, "checkpoint"), point])
-        if (existsSync(path)) await (await Folder.open(path)).erase();
+        if (existsSync(path)) await (await Folder.open(path, { team })).erase();
     }
   }
-}
-
-function isPoint(name: string): boolean {
-  return POINT.test(name);
 }

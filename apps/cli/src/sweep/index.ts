@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { InputError, scoped } from "@sem/core";
 import type { Problem, Result, Run, Sweep } from "@sem/problem";
 import { contentsOf } from "../output/contents.js";
@@ -12,13 +11,15 @@ export async function runSweep(session: Session, problem: Problem, sweep: Sweep,
   const { constant, values, problems, continues } = sweep;
   // Without a folder, this refuses the flags that need one.
   if (!flags.out) await openOutput(flags, { problem, file: session.file });
-  const folder = flags.out ? await SweepFolder.open(flags.out, problem, values.length, flags) : undefined;
+  const folder = flags.out
+    ? await SweepFolder.open(flags.out, { problem, team: session.backend.team }, values.length, flags)
+    : undefined;
   const results: Result[] = [];
   let last: Run | undefined;
   const runPoint = async (point: Problem, k: number): Promise<void> => {
     const out = folder?.pointAt(k);
     const start = last && { grid: last.grid, fields: contentsOf(point, last, last.result).states };
-    const own = { ...flags, out, resume: flags.resume && existsSync(out as string) };
+    const own = { ...flags, out, resume: flags.resume && folder?.wasStarted(k) };
     const label = `${constant} = ${values[k]} (${k + 1} of ${values.length})`;
     const { run, result } = await runOne(session, point, own, { start, label });
     last?.dispose();

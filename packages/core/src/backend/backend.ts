@@ -8,6 +8,7 @@ import { Field, type FieldOptions } from "./field.js";
 import { Kernel, type KernelSpec } from "./kernel.js";
 import { LineSolve, type LineSolveOptions } from "./line-solve.js";
 import { Product, type ProductOptions } from "./product.js";
+import type { Team } from "./team.js";
 import { Transform, type TransformOptions } from "./transform.js";
 
 /** The longest that a solver keeps timers, messages and abort signals waiting, apart from one operation. */
@@ -39,6 +40,11 @@ export class Backend extends Resource {
   /** The 16-bit formats in which it can store a field. There may be none. */
   get halfFormats(): readonly HalfFormat[] {
     return this.driver.halfFormats ?? [];
+  }
+
+  /** The processes that its fields are spread over. Files need it; solvers do not. */
+  get team(): Team | undefined {
+    return this.driver.team;
   }
 
   /** The bytes that new fields may still take. */

@@ -5,6 +5,7 @@ import type { Matrix } from "../matrix.js";
 import type { Precision, Values } from "../precision.js";
 import type { Owned } from "../scope.js";
 import type { LineSolveOptions, LineSolveScalars } from "./line-solve.js";
+import type { Team } from "./team.js";
 
 /**
  * What a backend implements. `B` is its handle for one real array; a complex field is a pair of them.
@@ -47,6 +48,13 @@ export interface Driver<B = unknown> extends Owned {
   prepareTransform?(spec: TransformSpec): PreparedTransform<B> | undefined;
   /** An optional fast path, with a default in the same way. Solvers prefer it to two dense products where it exists. */
   prepareLineSolve?(spec: LineSolveSpec): PreparedLineSolve<B> | undefined;
+  /**
+   * An optional fast path for backends that wrap this one: up to 2²⁷ entries where they are, with no copy. They may be
+   * used while the backend is idle, until the buffer is released.
+   */
+  view?(buffer: B, offset: number, count: number): Values | undefined;
+  /** The processes that its buffers are spread over, if it has several. */
+  readonly team?: Team<B>;
 }
 
 /** output[…, i, …] ← Σⱼ matrix[i, j]·input[…, j, …]. The shape is that of the input. */

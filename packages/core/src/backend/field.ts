@@ -4,6 +4,8 @@ import { type Layout, sameShape, sizeOf } from "../layout.js";
 import { newValues, type Precision, type Values } from "../precision.js";
 import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
+import type { Driver } from "./contract.js";
+import type { Share } from "./team.js";
 
 /** Nodes per write, so that a large field is never copied whole on the host. */
 const WRITE_BLOCK = 2 ** 22;
@@ -68,7 +70,24 @@ export class Field extends Resource implements Layout {
     const { offset = 0, count = this.size - offset } = block;
     requireInteger("offset", offset, 0, this.size);
     requireInteger("count", count, 0, this.size - offset);
-    const reads = this.planes.map((plane) => this.backend.driver.read(plane, offset, count));
+    return this.#interleaved(this.backend.driver, offset, count);
+  }
+
+  /** The nodes that this process holds: all of them, unless the backend has a team. */
+  get share(): Share {
+    return this.backend.team?.share(this.planes[0]) ?? { offset: 0, count: this.size };
+  }
+
+  /** Reads a block within `share`, which the other processes of a team take no part in. */
+  async readShare({ offset, count }: Share = this.share): Promise<Values> {
+    const [first, end] = [this.share.offset, this.share.offset + this.share.count];
+    requireInteger("offset", offset, first, end);
+    requireInteger("count", count, 0, end - offset);
+    return this.#interleaved(this.backend.team ?? this.backend.driver, offset, count);
+  }
+
+  async #interleaved(source: Pick<Driver, "read">, offset: number, count: number): Promise<Values> {
+    const reads = this.planes.map((plane) => source.read(plane, offset, count));
     const [re, im] = await this.backend.settle(Promise.all(reads));
     if (!im) return re;
     const values = newValues(this.precision, 2 * count);

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { open, readdir, rm, rmdir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { InputError, SemError } from "@sem/core";
+import { InputError, SemError, type Team } from "@sem/core";
 import type { ByteSource } from "../read/index.js";
 import { Folder } from "../write/folder.js";
+import { onFirst } from "../write/together.js";
 import type { CheckpointStore } from "./format.js";
 
 const ENDING = ".ckpt";
@@ -17,6 +18,8 @@ export async function checkpointFolder(
   options: {
     /** Whether to go on from the checkpoints that are there (false). */
     readonly resume?: boolean;
+    /** That of the backend whose fields are saved. */
+    readonly team?: Team;
   } = {},
 ): Promise<
   CheckpointStore & {
@@ -24,16 +27,22 @@ export async function checkpointFolder(
     dropEarlier(): Promise<void>;
   }
 > {
-  const existed = existsSync(path);
-  let folder: Folder | undefined = await Folder.open(path);
-  const found = (await told(path, readdir(path))).filter((file) => file.endsWith(ENDING)).sort();
-  if (!existed) {
-    await rmdir(path).catch(() => {});
-    folder = undefined;
-  }
+  const { team } = options;
+  let folder: Folder | undefined;
+  const found = await onFirst(team, async () => {
+    const existed = existsSync(path);
+    await Folder.open(path);
+    const files = await told(path, readdir(path));
+    if (!existed) await rmdir(path).catch(() => {});
+    return files.filter((file) => file.endsWith(ENDING)).sort();
+  });
   const stale = new Set(options.resume ? [] : found);
   const dropEarlier = async (spared?: string): Promise<void> => {
-    for (const file of stale) if (file !== spared) await told(join(path, file), rm(join(path, file), { force: true }));
+    if (stale.size === 0) return;
+    await onFirst(team, async () => {
+      for (const file of stale)
+        if (file !== spared) await told(join(path, file), rm(join(path, file), { force: true }));
+    });
     stale.clear();
   };
   return {
@@ -46,14 +55,14 @@ export async function checkpointFolder(
         }),
       ),
     async write(name, fill) {
-      folder ??= await Folder.open(path);
+      folder ??= await Folder.open(path, { team });
       try {
         await folder.write(name + ENDING, fill, () => dropEarlier(name + ENDING));
       } catch (error) {
         if (!(error instanceof SemError && existsSync(join(path, name + ENDING)))) throw error;
         throw new SemError(`${error.message} The last checkpoint is whole.`, { cause: error });
       }
-      await syncFolder(path);
+      if (!team?.rank) await syncFolder(path);
     },
   };
 }

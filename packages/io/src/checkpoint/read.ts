@@ -1,6 +1,7 @@
 import { type Field, InputError } from "@sem/core";
 import type { ByteSource } from "../read/index.js";
-import { BLOCK, fieldBytes } from "../write/field-bytes.js";
+import { BLOCK, blocksOf, fieldBytes } from "../write/field-bytes.js";
+import { onEach } from "../write/together.js";
 import { crc32 } from "./crc.js";
 import { decodeIndex, type Index, MAGIC, PREAMBLE, VERSION } from "./format.js";
 
@@ -56,21 +57,25 @@ export async function readCheckpoint(source: ByteSource, name: string): Promise<
       const fits = ({ shape, complex }: Field, k: number): boolean =>
         `${shape}` === `${fields[k]?.shape}` && complex === fields[k].complex;
       if (!targets.every(fits)) throw damaged("its fields are not those of this run");
-      for (const [start, size, expected] of extents) {
-        let crc = 0;
-        for (let done = 0; done < size; done += 16 * BLOCK) {
-          crc = crc32(await read(start + done, Math.min(16 * BLOCK, size - done)), crc);
+      const team = targets[0]?.backend.team;
+      await onEach(team, async () => {
+        for (const [start, size, expected] of extents.filter((_, k) => !team || k % team.size === team.rank)) {
+          let crc = 0;
+          for (let done = 0; done < size; done += 16 * BLOCK) {
+            crc = crc32(await read(start + done, Math.min(16 * BLOCK, size - done)), crc);
+          }
+          if (crc !== expected) throw damaged(`the bytes from ${start} to ${start + size} fail their checksum`);
         }
-        if (crc !== expected) throw damaged(`the bytes from ${start} to ${start + size} fail their checksum`);
-      }
+      });
       let start: number = PREAMBLE.length;
       for (const [k, target] of targets.entries()) {
         const stride = fieldBytes({ ...fields[k], size: 1 });
         const Values = fields[k].precision === "f32" ? Float32Array : Float64Array;
-        for (let offset = 0; offset < target.size; offset += BLOCK) {
-          const { buffer } = await read(start + offset * stride, Math.min(BLOCK, target.size - offset) * stride);
-          await target.write(new Values(buffer), { offset });
-          await target.backend.idle();
+        // Behind enqueued work, every block would wait in memory.
+        await target.backend.idle();
+        for (const { offset, count } of blocksOf(target)) {
+          await target.write(new Values((await read(start + offset * stride, count * stride)).buffer), { offset });
+          if (!team) await target.backend.idle();
         }
         start += target.size * stride;
       }

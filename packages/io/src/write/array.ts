@@ -1,7 +1,7 @@
 /** One array in a file, in C order: what the .npy and HDF5 writers share. */
 import { type Field, InputError, type Precision } from "@sem/core";
 import { bytesOf, fieldBytes, type WriteAt, writeFieldBytes } from "./field-bytes.js";
-import { product, type Samples, shapeOf, slabsOf } from "./samples.js";
+import { eachSlab, product, type Samples, shapeOf } from "./samples.js";
 
 /** What can be stored as an array. A list adds a leading axis, and is complex if any of them is. */
 export type ArraySource = Float64Array | Field | Samples | readonly ArraySource[];
@@ -56,13 +56,13 @@ async function writeSlabs(samples: Samples, write: WriteAt): Promise<void> {
     0,
   );
   const layer = arrayBytes({ ...samples, shape: shape.slice(axis + 1) });
-  for (const [from, count] of slabsOf(shape, axis)) {
-    const bytes = bytesOf(await samples.slab(axis, from, count));
+  await eachSlab(samples, axis, async (slab, from, count) => {
+    const bytes = bytesOf(slab);
     const run = count * layer;
     for (let k = 0; k * run < bytes.length; k++) {
       await write(bytes.subarray(k * run, (k + 1) * run), (k * shape[axis] + from) * layer);
     }
-  }
+  });
 }
 
 /** Real numbers as complex ones. */

@@ -1,4 +1,4 @@
-import { type Field, PRECISIONS } from "@sem/core";
+import { type Field, PRECISIONS, type Share } from "@sem/core";
 
 /** Nodes per block: at most 16 MiB. */
 export const BLOCK = 2 ** 20;
@@ -13,15 +13,19 @@ export function fieldBytes({ size, precision, complex }: Pick<Field, "size" | "p
 
 /**
  * Streams a field in blocks to a file in which its values start at `start`: in C order, little-endian, and with the real
- * part of a complex value first. Gives the position after them.
+ * part of a complex value first. In a team, each process writes its share. Gives the position after the values.
  */
 export async function writeFieldBytes(field: Field, write: WriteAt, start: number): Promise<number> {
   const stride = fieldBytes(field) / field.size;
-  for (let offset = 0; offset < field.size; offset += BLOCK) {
-    const values = await field.read({ offset, count: Math.min(BLOCK, field.size - offset) });
-    await write(bytesOf(values), start + offset * stride);
-  }
+  for (const block of blocksOf(field))
+    await write(bytesOf(await field.readShare(block)), start + block.offset * stride);
   return start + fieldBytes(field);
+}
+
+/** This process's share of a field, in blocks. */
+export function* blocksOf({ share }: Field): Generator<Share> {
+  const end = share.offset + share.count;
+  for (let { offset } = share; offset < end; offset += BLOCK) yield { offset, count: Math.min(BLOCK, end - offset) };
 }
 
 /** The memory of an array. Every supported machine is little-endian. */

@@ -1,7 +1,8 @@
 import { appendFile, lstat, mkdir, open, readdir, readFile, rename, rm, rmdir, statfs } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { SemError } from "@sem/core";
+import { SemError, type Team } from "@sem/core";
 import type { WriteAt } from "./field-bytes.js";
+import { onEach, onFirst, type Writers } from "./together.js";
 
 /** Lists the files that were written here, one JSON object a line. Nothing else is ever removed. */
 const JOURNAL = ".sem-files";
@@ -33,29 +34,44 @@ export interface FolderEntry {
   readonly time?: number;
 }
 
-/** A folder whose files appear whole or not at all, and which knows those that it wrote from all others. */
+/**
+ * A folder whose files appear whole or not at all, and which knows those that it wrote from all others. With a team, all
+ * its processes make the same calls on one folder that they share, and each writes its own part of every file.
+ */
 export class Folder {
   /** Its path. */
   readonly path: string;
+  readonly #team?: Writers;
   #entries: Map<string, FolderEntry>;
 
-  private constructor(path: string, entries: readonly FolderEntry[]) {
+  private constructor(path: string, entries: readonly FolderEntry[], team?: Writers) {
     this.path = path;
+    this.#team = team;
     this.#entries = new Map(entries.map((entry) => [entry.name, entry]));
   }
 
   /** Creates the folder if need be, and tries a write to it. Like every method, it throws a `SemError` that names the cause. */
-  static open(path: string): Promise<Folder> {
-    return explained(path, async () => {
-      await makeFolder(path);
-      for (const name of await readdir(path)) if (isAbandoned(name)) await rm(join(path, name), { force: true });
-      const folder = new Folder(path, await readJournal(path));
-      await folder.#staged(
-        (write) => write(new Uint8Array(1), 0),
-        async () => {},
-      );
-      return folder;
-    });
+  static async open(
+    path: string,
+    options: {
+      /** That of the backend whose fields go there. */
+      readonly team?: Team;
+    } = {},
+  ): Promise<Folder> {
+    const entries = await onFirst(options.team, () =>
+      explained(path, async () => {
+        await makeFolder(path);
+        for (const name of await readdir(path)) if (isAbandoned(name)) await rm(join(path, name), { force: true });
+        return readJournal(path);
+      }),
+    );
+    const folder = new Folder(path, entries, options.team);
+    await folder.#staged(
+      path,
+      (write) => write(new Uint8Array(1), 0),
+      async () => {},
+    );
+    return folder;
   }
 
   /** The files that this run or an earlier one wrote, and that are still there. */
@@ -64,9 +80,11 @@ export class Folder {
   }
 
   /** The bytes that are free on its disk, or `Infinity` if the system does not tell. */
-  async room(): Promise<number> {
-    const disk = await statfs(this.path).catch(() => undefined);
-    return disk?.blocks ? disk.bavail * disk.bsize : Infinity;
+  room(): Promise<number> {
+    return onFirst(this.#team, async () => {
+      const disk = await statfs(this.path).catch(() => undefined);
+      return disk?.blocks ? disk.bavail * disk.bsize : Infinity;
+    });
   }
 
   /** Writes or replaces a file. `before` is called once it is whole, just before it takes its name. */
@@ -78,64 +96,96 @@ export class Folder {
     const entry = typeof file === "string" ? { name: file } : file;
     if (!NAME.test(entry.name)) throw new SemError(`${entry.name} is no plain file name; pass it through fileNames.`);
     const target = join(this.path, entry.name);
-    const fill =
-      typeof content === "string" ? (write: WriteAt) => write(new TextEncoder().encode(content), 0) : content;
-    await explained(target, () =>
-      this.#staged(fill, async (partial) => {
-        await before?.();
+    await this.#staged(target, content, async (partial) => {
+      await before?.();
+      await this.#lead(target, async () => {
         await mkdir(dirname(target), { recursive: true });
         // The line end comes first, so that a line cut short by a kill does not spoil the next.
         await appendFile(join(this.path, JOURNAL), `\n${JSON.stringify(entry)}`);
         await rename(partial, target);
-        this.#entries.set(entry.name, entry);
-      }),
-    );
+      });
+      this.#entries.set(entry.name, entry);
+    });
   }
 
   /** Removes some of its entries, in the order given. Other names are ignored. */
   async remove(names: readonly string[]): Promise<void> {
     const own = names.filter((name) => this.#entries.has(name));
     if (own.length === 0) return;
-    await explained(this.path, async () => {
-      for (const name of own) {
-        await rm(join(this.path, name), { force: true });
-        this.#entries.delete(name);
-      }
+    await this.#lead(this.path, async () => {
+      for (const name of own) await rm(join(this.path, name), { force: true });
       for (const below of new Set(own.map(dirname))) {
         if (below !== ".") await rmdir(join(this.path, below)).catch(() => {});
       }
-      const lines = new TextEncoder().encode(this.entries.map((entry) => JSON.stringify(entry)).join("\n"));
-      await this.#staged(
-        (write) => write(lines, 0),
-        (partial) => rename(partial, join(this.path, JOURNAL)),
-      );
     });
+    for (const name of own) this.#entries.delete(name);
+    const lines = this.entries.map((entry) => JSON.stringify(entry)).join("\n");
+    await this.#staged(this.path, lines, (partial) =>
+      this.#lead(this.path, () => rename(partial, join(this.path, JOURNAL))),
+    );
   }
 
   /** Removes all its entries, the newest first, and then itself if nothing else is in it. */
   async erase(): Promise<void> {
     await this.remove([...this.#entries.keys()].reverse());
-    await explained(this.path, () => rm(join(this.path, JOURNAL), { force: true }));
-    await rmdir(this.path).catch(() => {});
+    await this.#lead(this.path, async () => {
+      await rm(join(this.path, JOURNAL), { force: true });
+      await rmdir(this.path).catch(() => {});
+    });
   }
 
-  async #staged(fill: (write: WriteAt) => unknown, publish: (partial: string) => Promise<void>): Promise<void> {
-    const partial = join(this.path, `.sem-partial-${process.pid}-${OWN}${partials++}`);
-    const handle = await open(partial, "wx");
+  /** Work for one process. Its errors are blamed on `target`. */
+  #lead<T>(target: string, work: () => Promise<T>): Promise<T> {
+    return onFirst(this.#team, () => explained(target, work));
+  }
+
+  async #staged(
+    target: string,
+    content: string | ((write: WriteAt) => unknown),
+    publish: (partial: string) => Promise<void>,
+  ): Promise<void> {
+    const team = this.#team;
+    const name = await this.#lead(target, async () => {
+      const own = `.sem-partial-${process.pid}-${OWN}${partials++}`;
+      await (await open(join(this.path, own), "wx")).close();
+      return own;
+    });
+    const partial = join(this.path, name);
+    const fill =
+      typeof content === "string"
+        ? (write: WriteAt) => team?.rank || write(new TextEncoder().encode(content), 0)
+        : content;
     try {
-      await fill(async (bytes, position) => {
-        for (let done = 0; done < bytes.length; ) {
-          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-        }
-      });
-      // Some file systems tell of a full disk only now.
-      await handle.sync();
-      await handle.close();
+      await onEach(team, () => explained(target, () => fillFile(partial, fill, team)));
       await publish(partial);
     } finally {
-      await handle.close().catch(() => {});
-      await rm(partial, { force: true });
+      if (!team?.rank) await rm(partial, { force: true }).catch(() => {});
     }
+  }
+}
+
+/** Writes this process's part of a file. In a team it goes through `fill` even after a failure, since the others do. */
+async function fillFile(path: string, fill: (write: WriteAt) => unknown, team?: Writers): Promise<void> {
+  let failure: unknown;
+  const fail = (error: NodeJS.ErrnoException): undefined => {
+    if (!team) throw error;
+    const mend = "choose a folder on a file system that all machines share";
+    failure ??=
+      error.code === "ENOENT" ? new SemError(`Rank ${team.rank} cannot see ${dirname(path)}; ${mend}.`) : error;
+  };
+  const handle = await open(path, "r+").catch(fail);
+  try {
+    await fill(async (bytes, position) => {
+      for (let done = 0; handle && !failure && done < bytes.length; ) {
+        done += (await handle.write(bytes, done, bytes.length - done, position + done).catch(fail))?.bytesWritten ?? 0;
+      }
+    });
+    if (failure) throw failure;
+    // Some file systems tell of a full disk only now.
+    await handle?.sync();
+    await handle?.close();
+  } finally {
+    await handle?.close().catch(() => {});
   }
 }
 

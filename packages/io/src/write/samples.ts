@@ -1,4 +1,4 @@
-import { type Field, type Grid, InputError, type Precision, requireInteger, type Values } from "@sem/core";
+import { type Field, type Grid, InputError, type Precision, requireInteger, type Team, type Values } from "@sem/core";
 import { BLOCK } from "./field-bytes.js";
 
 /** Values on a tensor grid, which are made a slab at a time. */
@@ -16,6 +16,8 @@ export interface Samples {
   readonly precision: Precision;
   /** Whether a value is two numbers, real part first. */
   readonly complex: boolean;
+  /** The processes that make each slab together. They take turns to write them. */
+  readonly team?: Team;
   /** The values in C order at `count` points of one axis, starting at `from`, and at all points of the others. */
   slab(axis: number, from: number, count: number): Promise<Values>;
 }
@@ -27,6 +29,7 @@ export function nodalSamples(grid: Grid, field: Field): Samples {
     axes: grid.axes.map(({ nodes, discrete }, k) => ({ name: grid.names[k], points: nodes, discrete })),
     precision,
     complex,
+    team: grid.backend.team,
     slab: (axis, from, count) =>
       gather(grid.shape, axis, from, count, (offset, length) => field.read({ offset, count: length })),
   };
@@ -55,6 +58,7 @@ export function uniformSamples(grid: Grid, field: Field, counts: Readonly<Record
     axes,
     precision: field.precision,
     complex: field.complex,
+    team: grid.backend.team,
     async slab(axis, from, count) {
       const points = axes.map(({ name, points }, k) => [name, k === axis ? points.slice(from, from + count) : points]);
       const part = grid.interpolate(field, Object.fromEntries(points));
@@ -93,10 +97,28 @@ export function product(counts: readonly number[]): number {
   return counts.reduce((all, count) => all * count, 1);
 }
 
-/** The `from` and `count` of the slabs along an axis. Each is a few blocks, or one layer if that is more. */
-export function* slabsOf(shape: readonly number[], axis: number): Generator<readonly [number, number]> {
-  const most = Math.max(Math.floor((4 * BLOCK * shape[axis]) / product(shape)), 1);
-  for (let from = 0; from < shape[axis]; from += most) yield [from, Math.min(most, shape[axis] - from)];
+/**
+ * Gives `write` the slabs along an axis that fall to this process. Each is a few blocks and at most a process's share, or
+ * one layer if that is more. In a team all have a slab before any writes, so that they write at once.
+ */
+export async function eachSlab(
+  samples: Samples,
+  axis: number,
+  write: (slab: Values, from: number, count: number) => Promise<void>,
+): Promise<void> {
+  const shape = shapeOf(samples);
+  const { rank = 0, size = 1 } = samples.team ?? {};
+  const length = shape[axis];
+  const most = Math.min(Math.max(Math.floor((4 * BLOCK * length) / product(shape)), 1), Math.ceil(length / size));
+  for (let first = 0; first < length; first += size * most) {
+    let own: Parameters<typeof write> | undefined;
+    for (let turn = 0, from = first; turn < size && from < length; turn++, from += most) {
+      const count = Math.min(most, length - from);
+      const slab = await samples.slab(axis, from, count);
+      if (turn === rank) own = [slab, from, count];
+    }
+    if (own) await write(...own);
+  }
 }
 
 /** A slab is one run of the array for each index of the axes before its own. */

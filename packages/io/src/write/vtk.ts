@@ -1,7 +1,7 @@
 import { InputError, PRECISIONS, type Values } from "@sem/core";
 import { element } from "../pictures/markup.js";
 import { bytesOf, type WriteAt } from "./field-bytes.js";
-import { product, type Samples, shapeOf, slabsOf } from "./samples.js";
+import { eachSlab, product, type Samples, shapeOf } from "./samples.js";
 
 /** Each appended array follows its length in bytes, as a UInt64, which lets it pass 4 GB. */
 const LENGTH_BYTES = 8;
@@ -105,8 +105,7 @@ async function writeTransposed(samples: Samples, channels: readonly Channel[], w
   // A line is cut along its only direction.
   const [x, y, z] = spatial.length === 1 ? [-1, spatial[0], -1] : [...spatial, -1];
   const [columns, layers] = [shape[x] ?? 1, shape[z] ?? 1];
-  for (const [from, count] of slabsOf(shape, y)) {
-    const slab = await samples.slab(y, from, count);
+  await eachSlab(samples, y, async (slab, from, count) => {
     const strides = shape.map((_, k) => product(shape.with(y, count).slice(k + 1)) * (samples.complex ? 2 : 1));
     const [alongX, alongY, alongZ] = [x, y, z].map((axis) => strides[axis] ?? 0);
     const run = count * columns;
@@ -126,7 +125,7 @@ async function writeTransposed(samples: Samples, channels: readonly Channel[], w
         await write(bytesOf(turned.subarray(k * length, (k + 1) * length)), offset + position);
       }
     }
-  }
+  });
 }
 
 function read(slab: Values, index: number, part: Channel["part"]): number {

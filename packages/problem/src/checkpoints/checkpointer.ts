@@ -92,11 +92,24 @@ export async function checkpointer(
       let listener: ReturnType<NonNullable<typeof listen>> | undefined;
       let last = performance.now();
       let unsaved: SemError | undefined;
+      let stopped: unknown;
+      const { team } = grid.backend;
+      /** A team votes for this number when a checkpoint is due on any of its processes. */
+      let next = (team?.vote(0) ?? 0) + 1;
+      /** Why the run is to stop, if any process has been asked to. */
+      const stopping = async (): Promise<unknown> => {
+        const own = listener?.stop.aborted === true;
+        const asked = (await team?.gather(own))?.indexOf(true) ?? -1;
+        if (own) return listener?.stop.reason;
+        return asked < 0 ? undefined : new SemError(`Rank ${asked} was asked to stop. The work so far is saved.`);
+      };
       const write = async (fields: readonly Field[], state: object, finished: boolean): Promise<void> => {
         const content = { ...identity, nodeSums: nodeSums(grid), finished, state };
         await store.write(name, (at) => writeCheckpoint(at, fields, content));
         last = performance.now();
-        listener?.stop.throwIfAborted();
+        next = (team?.vote(0) ?? 0) + 1;
+        stopped = await stopping();
+        if (stopped) throw stopped;
       };
       const stage: Stage = {
         get saved() {
@@ -104,21 +117,23 @@ export async function checkpointer(
         },
         due() {
           listener ??= listen?.();
-          return listener?.stop.aborted || performance.now() - last >= 1000 * seconds;
+          const due = listener?.stop.aborted || performance.now() - last >= 1000 * seconds;
+          return team && seconds > 0 ? team.vote(due ? next : 0) >= next : due;
         },
         save: (fields, state) => write(fields, state, false),
         finish: (fields, state) =>
-          write(fields, state, true).catch((error) => {
+          write(fields, state, true).catch(async (error) => {
             // The work is done, and its result must not be lost for want of a copy.
-            if (!(error instanceof SemError) || listener?.stop.aborted) throw error;
+            if (!(error instanceof SemError) || stopped || (await stopping())) throw error;
             unsaved = error;
             warnings.push(error.message);
           }),
       };
       const result = await body(stage).finally(() => listener?.release());
-      if (listener?.stop.aborted) {
+      stopped = await stopping();
+      if (stopped) {
         (result as Partial<Owned> | undefined)?.dispose?.();
-        throw unsaved ?? listener.stop.reason;
+        throw unsaved ?? stopped;
       }
       return result;
     },
