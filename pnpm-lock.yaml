@@ -132,6 +132,9 @@ importers:
 
   apps/cli:
     dependencies:
+      '@sem/mpi':
+        specifier: workspace:^
+        version: link:../../packages/mpi
       '@sem/native':
         specifier: workspace:^
         version: link:../../packages/native
@@ -313,6 +316,15 @@ importers:
       '@types/d3-scale-chromatic':
         specifier: ^3.1.0
         version: 3.1.0
+
+  packages/mpi:
+    dependencies:
+      '@sem/core':
+        specifier: workspace:^
+        version: link:../core
+      node-api-headers:
+        specifier: ^1.9.0
+        version: 1.9.0
 
   packages/native:
     dependencies:
