@@ -92,6 +92,9 @@ importers:
       '@sem/io':
         specifier: workspace:^
         version: link:../../packages/io
+      '@sem/mpi':
+        specifier: workspace:^
+        version: link:../../packages/mpi
       '@sem/native':
         specifier: workspace:^
         version: link:../../packages/native

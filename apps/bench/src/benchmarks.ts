@@ -2,8 +2,9 @@ import { grid, type Scope, scoped } from "@sem/core";
 import { separable } from "@sem/direct";
 import { native } from "@sem/native";
 import { qk } from "@sem/qk";
-import { type DirectSolve, directSolve } from "./direct-solve.js";
+import { type DirectSolve, directProblem, directSolve, SOLVES } from "./direct-solve.js";
 import { GEOMETRY_BENCHMARKS } from "./geometry.js";
+import { MPI_BENCHMARKS } from "./mpi.js";
 import { numpyPeer, python } from "./numpy.js";
 import { cube } from "./paper/lab.js";
 import { axesOf, LATTICE, STIRRER } from "./paper/problems.js";
@@ -48,17 +49,8 @@ const numpy =
 
 /** `seconds.compute` of the command on the job of {@link directSolve}. It reports no norm to compare. */
 const command =
-  ({ dimensions, degree, cells, tilt }: DirectSolve): Side =>
-  (_, threads) => {
-    const names = Array.from({ length: dimensions }, (_, k) => `x${k + 1}`);
-    const problem = {
-      task: "solve",
-      ...axesOf(cube(dimensions, 1, degree, cells), names),
-      potential: names.map((x, k) => `${k + 1}*${x}^2 + ${tilt}*${x}`).join(" + "),
-      source: names.map((x, k) => `cos(${k + 1}*${x} + 1)`).join("*"),
-    };
-    return { run: async () => ({ seconds: runSem(problem, threads).result.seconds.compute }) };
-  };
+  (job: DirectSolve): Side =>
+  (_, threads) => ({ run: async () => ({ seconds: runSem(directProblem(job), threads).result.seconds.compute }) });
 
 const paperMethod =
   (name: string): Side =>
@@ -90,12 +82,6 @@ const settingUp =
     };
   };
 
-export const SOLVES: Readonly<Record<string, DirectSolve>> = {
-  "299^3-symmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 0 },
-  "299^3-asymmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 1 },
-  "15^6": { dimensions: 6, degree: 8, cells: 2, tilt: 0 },
-  "7^9": { dimensions: 9, degree: 4, cells: 2, tilt: 0 },
-};
 const SYMMETRIC = SOLVES["299^3-symmetric"];
 const STEPS: StrangSteps = { degree: 10, cells: 16, step: 0.01, steps: 20 };
 const STEPPED = {
@@ -129,4 +115,5 @@ export const BENCHMARKS: readonly Benchmark[] = [
   ...GEOMETRY_BENCHMARKS,
   ...POISSON_BENCHMARKS,
   ...WASM_BENCHMARKS,
+  ...MPI_BENCHMARKS,
 ];

@@ -1,6 +1,8 @@
 import { abs2, add, type Backend, call, coordinate, grid, mul, type Precision, type Scope } from "@sem/core";
 import { separable } from "@sem/direct";
 import { qk } from "@sem/qk";
+import { cube } from "./paper/lab.js";
+import { axesOf } from "./paper/problems.js";
 import { type Runner, timed } from "./race.js";
 
 /** (−Δ + Σₖ k·xₖ² + tilt·xₖ) u = Πₖ cos(k·xₖ + 1) on [−1, 1]^dimensions, with Dirichlet ends. */
@@ -12,6 +14,24 @@ export interface DirectSolve {
   readonly tilt: number;
   /** Leaves the potential out. */
   readonly free?: boolean;
+}
+
+export const SOLVES: Readonly<Record<string, DirectSolve>> = {
+  "299^3-symmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 0 },
+  "299^3-asymmetric": { dimensions: 3, degree: 10, cells: 30, tilt: 1 },
+  "15^6": { dimensions: 6, degree: 8, cells: 2, tilt: 0 },
+  "7^9": { dimensions: 9, degree: 4, cells: 2, tilt: 0 },
+};
+
+/** The same job as a problem file. */
+export function directProblem({ dimensions, degree, cells, tilt }: DirectSolve): object {
+  const names = Array.from({ length: dimensions }, (_, k) => `x${k + 1}`);
+  return {
+    task: "solve",
+    ...axesOf(cube(dimensions, 1, degree, cells), names),
+    potential: names.map((x, k) => `${k + 1}*${x}^2 + ${tilt}*${x}`).join(" + "),
+    source: names.map((x, k) => `cos(${k + 1}*${x} + 1)`).join("*"),
+  };
 }
 
 /** The answer is the ℓ² norm of the solution. */

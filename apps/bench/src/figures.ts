@@ -12,12 +12,13 @@ import { evolve } from "@sem/splitting";
 import type { Settings } from "./benchmarks.js";
 import { directSolve } from "./direct-solve.js";
 import { precisionSavings, projectionSavings } from "./krylov.js";
+import { MPI_FIGURES } from "./mpi.js";
 import { numpyPeer } from "./numpy.js";
 import { cube } from "./paper/lab.js";
 import { axesOf, LATTICE, QUARTIC, WELLS } from "./paper/problems.js";
 import { peakFlops } from "./peak.js";
 import { POISSON_TABLES } from "./poisson-tables.js";
-import { runProcess, runSem } from "./processes.js";
+import { REPORT_MEMORY, runProcess, runSem } from "./processes.js";
 import { median, type Runner, timed } from "./race.js";
 import { stirrer } from "./time-steps.js";
 
@@ -141,12 +142,6 @@ const latency: Figure = async (backend, { threads, rounds }) => {
   return [...lines, ["set-up and solve on one axis of 10⁵ points", `${seconds.toPrecision(2)} s`]];
 };
 
-/** Prints the peak of the resident memory, in kB, after the result. */
-const REPORT_MEMORY = [
-  "--import",
-  "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))",
-];
-
 function wellsRun(cells: number, threads: number): ReturnType<typeof runSem> & { bytes: number } {
   const exact = "sin(pi*x)*sin(2*pi*y)*sin(3*pi*z)";
   const problem = {
@@ -221,6 +216,7 @@ const FIGURES: Readonly<Record<string, Figure>> = {
   ...POISSON_TABLES,
   "pcg-projection": projectionSavings,
   "pcg-precision": precisionSavings,
+  ...MPI_FIGURES,
 };
 
 export const FIGURE_NAMES: readonly string[] = Object.keys(FIGURES);

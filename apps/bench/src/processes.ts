@@ -3,7 +3,13 @@ import { fileURLToPath } from "node:url";
 import type { Result } from "@sem/problem";
 import type { Runner } from "./race.js";
 
-const SEM = fileURLToPath(new URL("../../cli/bin/sem.js", import.meta.url));
+export const SEM: string = fileURLToPath(new URL("../../cli/bin/sem.js", import.meta.url));
+
+/** Makes Node print the peak of its resident memory, in kB, after the result. */
+export const REPORT_MEMORY: readonly string[] = [
+  "--import",
+  "data:text/javascript,import{writeSync}from'node:fs';process.on('exit',()=>writeSync(1,process.resourceUsage().maxRSS+'\\n'))",
+];
 
 /** Runs a command to its end, and gives its output and its wall time. */
 export function runProcess(

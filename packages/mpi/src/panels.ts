@@ -2,8 +2,8 @@ import type { Precision, Share } from "@sem/core";
 import { evenPart, type Split } from "./split.js";
 import { fetch, route, type Site, store, type Tile, withBuffers } from "./tiles.js";
 
-/** A panel of this many entries stays in the cache between its two transposes. */
-const PANEL_ENTRIES = 2 ** 16;
+/** A panel is a quarter of the share, within these bounds: a round costs some time, and a panel should stay in the cache. */
+const [LEAST_ENTRIES, MOST_ENTRIES] = [2 ** 16, 2 ** 19];
 /** A panel grows to keep a message above this many entries, its rows above this many, and the rounds below this many. */
 const [MESSAGE_ENTRIES, ROW_ENTRIES, ROUNDS] = [2 ** 12, 32, 256];
 
@@ -29,7 +29,8 @@ export class Panels {
   /** The columns are `total` groups of `group`, and no group is parted. */
   constructor(site: Site, precision: Precision, rows: number, total: number, group: number = 1) {
     const most = Math.ceil(total / site.job.size);
-    const entries = Math.max(PANEL_ENTRIES, site.job.size * MESSAGE_ENTRIES);
+    const quarter = Math.min((most * rows * group) / 4, MOST_ENTRIES);
+    const entries = Math.max(quarter, LEAST_ENTRIES, site.job.size * MESSAGE_ENTRIES);
     // Long rows must not make a panel of most of the share.
     const wide = Math.min(Math.ceil(ROW_ENTRIES / group), Math.ceil(most / 8));
     this.#rounds = Math.min(Math.ceil(most / Math.max(Math.floor(entries / (rows * group)), wide)), ROUNDS);
