@@ -3,7 +3,9 @@ import { type PreparedProduct, type ProductSpec, sizeOf } from "@sem/core/driver
 import { evenPart, type Split } from "./split.js";
 import { fetch, type Route, route, type Site, store, withBuffers } from "./tiles.js";
 
-/** A rank may fetch this many rows even if it holds fewer. */
+/** Beside its shares, a rank has room for this part of one, or for this many entries. */
+const [SPARE_PART, FEW_ENTRIES] = [1 / 8, 2 ** 16];
+/** Up to this many rows are fetched even by a rank that holds fewer, if it has room. */
 const FEW_ROWS = 4;
 const NONE: Share = { offset: 0, count: 0 };
 
@@ -20,6 +22,9 @@ export class Halo {
   /** For each rank, the rows of the output that it makes, and those of the input that it fetches. */
   readonly #made: Share[][];
   readonly #fetched: Share[][];
+  /** The rows in a share, and those that a rank has room for beside it. */
+  readonly #share: number;
+  readonly #room: number;
 
   constructor(site: Site, spec: ProductSpec, from: Split, to: Split) {
     this.#site = site;
@@ -32,13 +37,19 @@ export class Halo {
     const followsInput = !this.#hasWholeRows(to) && this.#hasWholeRows(from) && isSparse(spec.matrix);
     this.#made = followsInput ? this.#nearInput(rows) : ranks.map((rank) => [evenPart(rows, size, rank)]);
     this.#fetched = ranks.map((rank) => this.#needs(this.#made[rank], this.#held(rank)));
+    this.#share = Math.max(rows, sizeOf(from.shape.slice(0, spec.axis + 1))) / size;
+    this.#room = Math.max(SPARE_PART * this.#share, FEW_ENTRIES / sizeOf(to.shape.slice(spec.axis + 1)));
   }
 
-  /** Whether no rank takes in or makes much more than its share. */
+  /** Whether no rank takes in more than its share, and each has room for the rows that it makes for others. */
   get isThin(): boolean {
-    const share = (split: Split): number => sizeOf(split.shape.slice(0, this.#spec.axis + 1)) / this.#site.job.size;
-    const most = Math.max(share(this.#from), share(this.#to), FEW_ROWS);
-    return this.#fetched.every((runs) => total(runs) <= most) && this.#made.every((runs) => total(runs) <= 2 * most);
+    const most = Math.max(this.#share, FEW_ROWS);
+    const fits = (runs: readonly Share[]): boolean => total(runs) <= Math.min(2 * most, this.#room);
+    return (
+      this.#room >= 1 &&
+      this.#fetched.every((runs) => total(runs) <= most) &&
+      (this.#hasWholeRows(this.#to) || this.#made.every(fits))
+    );
   }
 
   /** Prepares this rank's part, and gives what runs it on the buffers of its shares. */
@@ -54,7 +65,8 @@ export class Halo {
         columns: { offset: 0, count: width },
         stride: width,
       }));
-    const inward = routeOf(this.#from, this.#fetched);
+    const batch = Math.max(Math.floor(this.#room), 1);
+    const rounds = Math.ceil(this.#fetched.reduce((most, runs) => Math.max(most, total(runs)), 1) / batch);
     const outward = this.#hasWholeRows(this.#to) ? undefined : routeOf(this.#to, this.#made);
     const product = (columns: readonly Share[], adds: boolean): PreparedProduct<unknown> | undefined =>
       total(made) > 0 && total(columns) > 0
@@ -67,17 +79,30 @@ export class Halo {
           })
         : undefined;
     const ofOwn = product([held], accumulate);
-    const ofFetched = product(fetched, accumulate || ofOwn !== undefined);
+    const batches = Array.from({ length: rounds }, (_, round) => {
+      const rows = this.#fetched.map((runs) => stretch(runs, round * batch, batch));
+      const adds = accumulate || ofOwn !== undefined || round > 0;
+      return { inward: routeOf(this.#from, rows), ofFetched: product(rows[rank], adds) };
+    });
     // Rows that have no entries are zero all the same, so they are made from a row that is never read.
-    const ofNothing = ofOwn || ofFetched ? undefined : product([{ offset: -1, count: 1 }], accumulate);
+    const ofNothing = ofOwn || total(fetched) > 0 ? undefined : product([{ offset: -1, count: 1 }], accumulate);
     return (input, output) =>
       withBuffers(site, precision, async (allocate) => {
-        const halo = allocate(Math.max(total(fetched), ofNothing ? 1 : 0) * width);
+        const newHalo = (): unknown => allocate(Math.max(Math.min(total(fetched), batch), ofNothing ? 1 : 0) * width);
+        // In place, all must be fetched before any is overwritten.
+        const inPlace = input === output;
+        const halos = inPlace ? batches.map(newHalo) : new Array(rounds).fill(newHalo());
         const result = outward ? allocate(total(made) * width) : output;
-        await fetch(site, precision, inward, input, halo);
         if (outward && accumulate) await fetch(site, precision, outward, output, result);
+        const bring = (round: number): Promise<void> =>
+          fetch(site, precision, batches[round].inward, input, halos[round]);
+        if (inPlace) for (const round of batches.keys()) await bring(round);
         ofOwn?.run(input, result);
-        (ofFetched ?? ofNothing)?.run(halo, result);
+        ofNothing?.run(halos[0], result);
+        for (const [round, { ofFetched }] of batches.entries()) {
+          if (!inPlace) await bring(round);
+          ofFetched?.run(halos[round], result);
+        }
         if (outward) await store(site, precision, outward, output, result);
       });
   }
@@ -158,6 +183,16 @@ export class Halo {
 
 function total(runs: readonly Share[]): number {
   return runs.reduce((sum, { count }) => sum + count, 0);
+}
+
+/** Up to `count` of the rows, after the first `skipped`. */
+function stretch(runs: readonly Share[], skipped: number, count: number): Share[] {
+  let before = -skipped;
+  return runs.flatMap((run) => {
+    const [start, end] = [Math.max(-before, 0), Math.min(count - before, run.count)];
+    before += run.count;
+    return start < end ? [{ offset: run.offset + start, count: end - start }] : [];
+  });
 }
 
 function indicesOf(runs: readonly Share[]): number[] {

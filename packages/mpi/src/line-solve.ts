@@ -9,6 +9,12 @@ import { Declined, NO_SCALARS, type SpreadTransform } from "./transform.js";
 /** Work from the local buffer of an input to that of an output. */
 export type Solver = (input: unknown, output: unknown, scalars: Required<LineSolveScalars>) => void | Promise<void>;
 
+interface OnPanels {
+  readonly panels: Panels;
+  readonly columns: number;
+  readonly solves: readonly PreparedLineSolve<unknown>[];
+}
+
 /**
  * A line solve along an axis that each rank holds whole. Along a split axis it declines, and core's cyclic reduction then
  * exchanges the values at the interfaces: see `Halo`.
@@ -16,14 +22,13 @@ export type Solver = (input: unknown, output: unknown, scalars: Required<LineSol
 export class SpreadLineSolve extends Step {
   readonly split: Split;
   readonly run: Solver;
-  readonly #spec: LineSolveSpec;
+  readonly #onPanels?: OnPanels;
   #fused?: { readonly around: readonly SpreadTransform[]; readonly solver?: Solver };
 
   constructor(site: Site, spec: LineSolveSpec) {
     super(site);
     const split = new Split(spec.shape, site.job);
     this.split = split;
-    this.#spec = spec;
     if (spec.axis < split.axes) throw new Declined();
     const step = this.agreed(split, (count) =>
       site.local.prepareLineSolve?.({
@@ -35,6 +40,7 @@ export class SpreadLineSolve extends Step {
     );
     if (!step) throw new Declined();
     this.run = (input, output, scalars) => step.run(input, output, scalars);
+    this.#onPanels = this.#prepareOnPanels(spec);
   }
 
   /**
@@ -42,16 +48,17 @@ export class SpreadLineSolve extends Step {
    * lines for all ranks. Only the first pair that is asked for is prepared.
    */
   between(before: SpreadTransform, after: SpreadTransform): Solver | undefined {
-    this.#fused ??= { around: [before, after], solver: this.#fuse(before, after) };
+    this.#fused ??= { around: [before, after], solver: this.#onPanels && this.#fuse(before, after, this.#onPanels) };
     const { around, solver } = this.#fused;
     return around[0] === before && around[1] === after ? solver : undefined;
   }
 
-  #fuse(before: SpreadTransform, after: SpreadTransform): Solver | undefined {
+  /** The solve on each of this rank's panels, if there are whole lines for all ranks. */
+  #prepareOnPanels(spec: LineSolveSpec): OnPanels | undefined {
     const { site, split } = this;
-    const { shape, precision, axis, spectrum } = this.#spec;
+    const { shape, precision, axis, spectrum } = spec;
     const [between, lines] = [shape.slice(split.axes, axis), shape.slice(axis)];
-    if (sizeOf(between) < site.job.size) return undefined;
+    if (split.axes === 0 || sizeOf(between) < site.job.size) return undefined;
     const panels = new Panels(site, precision, split.rows, sizeOf(between), sizeOf(lines));
     const [ofRows] = split.localSpectrum(spectrum, { offset: 0, count: split.rows });
     const prepare = (offset: number): PreparedLineSolve<unknown> | undefined => {
@@ -60,12 +67,17 @@ export class SpreadLineSolve extends Step {
         shape: [split.rows, panels.groups, ...lines],
         spectrum: [ofRows, ofGroups, ...spectrum.slice(axis)],
       };
-      return site.local.prepareLineSolve?.({ ...this.#spec, ...own, axis: 2 });
+      return site.local.prepareLineSolve?.({ ...spec, ...own, axis: 2 });
     };
     if (!this.keep(prepare(0))) return undefined;
     const solves = panels.own.map(({ offset }) => this.required(prepare(offset)));
+    return { panels, columns: panels.groups * sizeOf(lines), solves };
+  }
+
+  #fuse(before: SpreadTransform, after: SpreadTransform, { panels, columns, solves }: OnPanels): Solver {
+    const { split } = this;
     const [forward, backward] = [before, after].map((transform) =>
-      transform.onPanel(transform.spec.forward, [panels.groups * sizeOf(lines)], (step) => this.keep(step)),
+      transform.onPanel(transform.spec.forward, [columns], (step) => this.keep(step)),
     );
     return async (input, output, scalars) => {
       before.first?.([input], [output], NO_SCALARS);
