@@ -85,7 +85,12 @@ export class SpreadBuffer {
   }
 
   #allocate({ own, localShape: shape }: Split): unknown {
-    return own.count > 0 ? this.#site.local.allocate({ shape, precision: this.#precision }, this.#storage) : undefined;
+    if (own.count === 0) return undefined;
+    const { local } = this.#site;
+    const buffer = local.allocate({ shape, precision: this.#precision }, this.#storage);
+    // The first view of a large buffer sets off a garbage collection, which is better had now than in a transpose.
+    local.view?.(buffer, 0, 1);
+    return buffer;
   }
 
   #release(buffer: unknown): void {

@@ -60,6 +60,7 @@ export class Job {
       this.#uncaught = error;
     });
     process.on("exit", (code) => this.#end(code));
+    this.#connect();
   }
 
   /** Sends and receives. Between two ranks, messages pair up in order. Like `complete`, it is for a step of the queue. */
@@ -124,6 +125,21 @@ export class Job {
       this.#left = { together, first };
     }
     return this.#left.first;
+  }
+
+  /** MPI makes its connections and buffers when they are first used, which would otherwise fall in the first solve. */
+  #connect(): void {
+    const [run, peers] = [2 ** 12, this.size - 1];
+    const rows = Math.max(Math.floor(2 ** 9 / peers), 1);
+    if (peers === 0) return;
+    const messages = Array.from({ length: 2 * peers }, (_, k) => [
+      (this.rank + 1 + (k % peers)) % this.size,
+      run + 8,
+      rows,
+      run,
+    ]);
+    const arrays = messages.map(() => new Uint8Array(rows * (run + 8)));
+    this.#binding.exchange(arrays, Int32Array.from(messages.flat()), peers);
   }
 
   #meet(values: ArrayLike<number>, posted: number): Float64Array[] {

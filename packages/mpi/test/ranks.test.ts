@@ -43,6 +43,20 @@ describe.runIf(hasMpi("the MPI backend on real ranks"))("on real ranks", () => {
     expect(found[3].fields).toBeLessThan(0.1);
   });
 
+  test("a sparse product along a split axis takes a rank little memory beside its shares", async () => {
+    const products = [
+      { shape: [120, 130, 131], rows: 4, reach: 55 },
+      { shape: [120, 130, 131], rows: 120, reach: 20 },
+      { shape: [7, 7, 7, 7, 7, 7, 7, 7], rows: 1, reach: 2 },
+      // In place, the rows that come from other ranks are all held at once.
+      { shape: [120, 130, 131], rows: 120, reach: 11, inPlace: true },
+    ];
+    for (const { error, shares } of await printed(4, "memory", JSON.stringify(products))) {
+      expect(Number(error)).toBeLessThan(1e-13);
+      expect(shares).toBeLessThan(0.45);
+    }
+  });
+
   test.concurrent.for([["the launcher"], ["MPI_Abort", "unknown"]])(
     "a failure on one rank ends all, by %s",
     async ([, ...args], { expect }) => {
