@@ -10,7 +10,7 @@ function nameOptions({ converter }) {
 
 export default {
   name: "API reference",
-  entryPoints: ["packages/*/src/index.ts", "packages/core/src/driver.ts"],
+  entryPoints: ["packages/*/src/index.ts", "packages/core/src/driver.ts", "packages/io/src/node.ts"],
   plugin: ["typedoc-plugin-markdown", nameOptions],
   out: "docs/api",
   readme: "none",

@@ -31,11 +31,11 @@ function print(declaration: ts.Declaration): string {
   return text.replace(/^(export )?(declare )?/, "").replace(/^( {4})+/gm, (indent) => indent.slice(indent.length / 2));
 }
 
-/** The report of the package in `folder`, with a section for each entry of its `exports` that has types. */
+/** The report of the package in `folder`, with a section for each entry of its `exports` that has types, but `internal`. */
 export function apiReport(folder: string): string {
   const { name, exports } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
   const entries = Object.entries<{ types?: string }>(exports).flatMap(([path, { types }]) =>
-    types ? [{ title: name + path.slice(1), file: resolve(folder, types) }] : [],
+    types && path !== "./internal" ? [{ title: name + path.slice(1), file: resolve(folder, types) }] : [],
   );
   const options = { module: ts.ModuleKind.NodeNext, noLib: true, types: [] };
   const program = ts.createProgram({ rootNames: entries.map(({ file }) => file), options });

@@ -1,6 +1,6 @@
 // The direct solve of peers/numpy_peer.py, in a JavaScript array library. Each message asks for one timed run.
 import { forEachEntry } from "@sem/core";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 import { qk } from "@sem/qk";
 import type { DirectSolve } from "./direct-solve.js";
 import { type Lap, timed } from "./race.js";

@@ -51,7 +51,7 @@ function heading({ task, shape, unknowns, backend, ranks, precision }: Result): 
 function eigenvalues({ eigenvalues, residuals = [], precision }: Result): string[] {
   if (!eigenvalues) return [];
   const format = formatter(eigenvalues, precision);
-  const rows = eigenvalues.map((value, k) => [`${k + 1}`, format(value, residuals[k]), rough(residuals[k])]);
+  const rows = eigenvalues.map((value, k) => [`${k}`, format(value, residuals[k]), rough(residuals[k])]);
   return table([["state", "eigenvalue", "residual"], ...rows]);
 }
 
@@ -91,7 +91,7 @@ function vortices({ vortices }: Result): string[] {
 
 function excitations({ excitations = [], precision }: Result): string[] {
   const format = formatter(excitations, precision);
-  const rows = excitations.map((value, k) => [`${k + 1}`, format(value, precision === "f32" ? 1e-3 : 1e-8)]);
+  const rows = excitations.map((value, k) => [`${k}`, format(value, precision === "f32" ? 1e-3 : 1e-8)]);
   return rows.length === 0 ? [] : table([["excitation", "frequency"], ...rows]);
 }
 
@@ -100,7 +100,7 @@ function states({ states = [] }: Result): string[] {
     ...Object.entries(energies),
     ...Object.entries(observables),
   ]);
-  const rows = columns.map((own, k) => [`${k + 1}`, ...own.map(([, value]) => value.toPrecision(6))]);
+  const rows = columns.map((own, k) => [`${k}`, ...own.map(([, value]) => value.toPrecision(6))]);
   return rows.length === 0 ? [] : table([["state", ...columns[0].map(([name]) => name)], ...rows]);
 }
 

@@ -94,8 +94,8 @@ for frame in xml.parse("swing/frames.pvd").iter("DataSet"):
     (x, _, _), arrays = vtr("swing/" + frame.get("file"))
     errors.append(abs(arrays["psi.density"] - np.exp(-(x - np.cos(float(frame.get("timestep"))))**2)/np.sqrt(np.pi)).max())
 states = vtr("levels/field.vtr")[1]
-out = [[bool(e < 1e-5) for e in errors], list(states), bool((states["state2"][..., 0] == np.load("levels/uniform.npy")[1]).all())]`;
-    expect(python(folder, script)).toEqual([new Array(5).fill(true), ["state1", "state2"], true]);
+out = [[bool(e < 1e-5) for e in errors], list(states), bool((states["state1"][..., 0] == np.load("levels/uniform.npy")[1]).all())]`;
+    expect(python(folder, script)).toEqual([new Array(5).fill(true), ["state0", "state1"], true]);
   });
 });
 
@@ -110,7 +110,7 @@ out = [json.loads(f["result"][()]) == record, list(f["levels/eigenvalue"]) == re
 });
 
 test("the report holds each picture, and refers to nothing outside", () => {
-  expect(titles(levels)).toEqual(["ψ of state 1", "ψ of state 2", "Levels"]);
+  expect(titles(levels)).toEqual(["ψ of state 0", "ψ of state 1", "Levels"]);
   expect(titles(swing)).toEqual([
     "|ψ|² at t = 2",
     "ψ at t = 2",
@@ -128,9 +128,9 @@ test("a state that vanishes in the middle is cut through its peak, and four dire
   const axes = [..."wxyz"].map((name) => `${name}: { basis: hermite, points: 7 }`);
   const text = `task: eigenstates\naxes: { ${axes} }\npotential: w^2 + 2*x^2 + 2*y^2 + 2*z^2\nstates: 2`;
   const found = titles(await write("four", text, { vtk: true }));
-  expect(found[2]).toBe("ψ of state 2 at y = 0, z = 0");
-  expect(found[3]).toMatch(/^ψ of state 2 at w = −?0\.816, x = /);
-  expect(found.slice(4)).toEqual(["density of state 1", "density of state 1", "Levels"]);
+  expect(found[2]).toBe("ψ of state 1 at y = 0, z = 0");
+  expect(found[3]).toMatch(/^ψ of state 1 at w = −?0\.816, x = /);
+  expect(found.slice(4)).toEqual(["density of state 0", "density of state 0", "Levels"]);
 });
 
 test("users' names stay text, and stay in the folder", async () => {

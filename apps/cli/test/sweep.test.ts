@@ -26,7 +26,7 @@ test("a sweep follows a closed form, and gives a table and a plot", async () => 
   const found = await swept(COUPLED, "--out", out);
   expect(found).toMatchObject({ code: 0, converged: true, warnings: [] });
   const [header, ...rows] = readFileSync(join(out, "sweep.csv"), "utf8").trim().split("\n");
-  expect(header).toBe("g,eigenvalue 1,eigenvalue 2,converged,residual,solves,folder");
+  expect(header).toBe("g,eigenvalue 0,eigenvalue 1,converged,residual,solves,folder");
   expect(rows).toHaveLength(4);
   for (const [k, row] of rows.entries()) {
     const [g, lowest, next] = row.split(",").map(Number);
@@ -35,7 +35,7 @@ test("a sweep follows a closed form, and gives a table and a plot", async () => 
     expect(next - lowest).toBeCloseTo(Math.sqrt(1 - g), 8);
     expect(JSON.parse(readFileSync(join(out, `point-00${k + 1}/result.json`))).eigenvalues[0]).toBe(lowest);
   }
-  expect(readFileSync(join(out, "pictures/sweep-1.svg"), "utf8")).toContain("eigenvalue 2");
+  expect(readFileSync(join(out, "pictures/sweep-1.svg"), "utf8")).toContain("eigenvalue 1");
   expect(readFileSync(join(out, "report.html"), "utf8")).toContain('href="point-004/report.html"');
 
   expect((await sem("run", saved(COUPLED), "--out", out)).stderr).toMatch(/--overwrite/);

@@ -39,7 +39,7 @@ test("every page but the two front pages is in a sidebar", () => {
 
 test("the reference has a heading for every export of the built packages", () => {
   const entries = readdirSync(join(ROOT, "packages")).map((name) => [name, `packages/${name}/dist/index.d.ts`]);
-  entries.push(["core/driver", "packages/core/dist/driver.d.ts"]);
+  entries.push(["core/driver", "packages/core/dist/driver.d.ts"], ["io/node", "packages/io/dist/node.d.ts"]);
   const files = entries.map(([, file]) => join(ROOT, file));
   const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
   const checker = program.getTypeChecker();

@@ -1,5 +1,5 @@
 /** The picture of a section, as SVG text from `@sem/io`, which escapes all that it is given. */
-import { type Quantity, sectionPicture } from "@sem/io";
+import { type Quantity, sectionPicture } from "@sem/io/internal";
 import type { Result } from "@sem/problem";
 import { isPhaseField, type Layout, type Section } from "./messages.js";
 

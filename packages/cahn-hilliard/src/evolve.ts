@@ -1,4 +1,5 @@
-import { add, call, type Field, type Grid, InputError, scoped, sub, substitute } from "@sem/core";
+import { add, call, type Field, type Grid, InputError, scoped, sub } from "@sem/core";
+import { substitute } from "@sem/core/internal";
 import { eigenbasis } from "./eigenbasis.js";
 import { meterOf, type PhaseMeasures } from "./meter.js";
 import { type Model, type PhaseOptions, phaseArrays, readModel } from "./options.js";

@@ -4,4 +4,4 @@
  */
 export { evolvePhase, type PhaseEvolution } from "./evolve.js";
 export type { PhaseMeasures } from "./meter.js";
-export { type PhaseOptions, type PhaseScheme, phaseArrays } from "./options.js";
+export type { PhaseOptions, PhaseScheme } from "./options.js";

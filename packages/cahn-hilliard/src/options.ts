@@ -6,17 +6,14 @@ import {
   type Grid,
   InputError,
   isComplex,
-  leavesOf,
   mul,
   type RunOptions,
-  requireInteger,
-  requirePositive,
   sub,
-  substitute,
   variable,
 } from "@sem/core";
+import { leavesOf, requireInteger, requirePositive, substitute } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
-import { stepCount } from "@sem/splitting";
+import { stepCount } from "@sem/splitting/internal";
 import { keepsConstants } from "./eigenbasis.js";
 import type { PhaseMeasures } from "./meter.js";
 

@@ -1,4 +1,5 @@
-import { evolvePhase, phaseArrays } from "@sem/cahn-hilliard";
+import { evolvePhase } from "@sem/cahn-hilliard";
+import { phaseArrays } from "@sem/cahn-hilliard/internal";
 import { grid, sub } from "@sem/core";
 import { cpuReference } from "@sem/cpu-reference";
 import { parseFormula } from "@sem/formula";

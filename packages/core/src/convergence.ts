@@ -19,6 +19,16 @@ export interface Convergence {
   readonly history: readonly number[];
 }
 
+/** Where the time of a run went, each part until the backend was idle. */
+export interface Seconds {
+  /** Eigendecompositions, allocation and sampling. */
+  readonly setup: number;
+  /** The task itself. An iteration's own checks of its residual count here. */
+  readonly compute: number;
+  /** What is measured afterwards, such as the residual of a direct solve. */
+  readonly check: number;
+}
+
 /** A report from a running solver. */
 export interface Progress {
   /** What is running, such as `pcg` or `lobpcg`. */

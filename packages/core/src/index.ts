@@ -10,15 +10,13 @@ export type { Bindings, Kernel, KernelSpec } from "./backend/kernel.js";
 export type { LineSolve, LineSolveOptions, LineSolveScalars } from "./backend/line-solve.js";
 export type { Product, ProductOptions } from "./backend/product.js";
 export type { Share, Team } from "./backend/team.js";
-export { transfer } from "./backend/transfer.js";
 export type { Multiplier, Transform, TransformOptions } from "./backend/transform.js";
 export { contract } from "./contraction.js";
-export { type Convergence, Monitor, type Progress, type RunOptions, type SolverOptions } from "./convergence.js";
-export { BackendError, InputError, MemoryError, requireInteger, requirePositive, SemError } from "./errors.js";
+export type { Convergence, Progress, RunOptions, Seconds, SolverOptions } from "./convergence.js";
+export { BackendError, InputError, MemoryError, SemError } from "./errors.js";
 export { derivative } from "./expression/derivative.js";
 export { evaluate, isComplex } from "./expression/lower.js";
 export {
-  ARITY,
   type AxisVector,
   abs2,
   add,
@@ -31,15 +29,11 @@ export {
   type Expression,
   type FunctionName,
   inner,
-  type Leaf,
-  leavesOf,
   mul,
   sub,
-  substitute,
   type Variable,
   variable,
 } from "./expression/tree.js";
-export { measureAt, type PolarPlane, polarPlane } from "./geometry.js";
 export { type Grid, type GridKernelSpec, type GridOptions, grid } from "./grid.js";
 export type { Format, HalfFormat } from "./half.js";
 export type { Layout } from "./layout.js";
@@ -53,7 +47,6 @@ export {
   sparseMatrix,
 } from "./matrix.js";
 export type { Operator } from "./operator.js";
-export { type PlaneSamples, planeSamples } from "./plane-samples.js";
 export { PRECISIONS, type Precision, type Values } from "./precision.js";
-export { isExpression, type NodalValues } from "./sampling.js";
+export type { NodalValues } from "./sampling.js";
 export { type Owned, Resource, type Scope, scoped } from "./scope.js";

@@ -1,4 +1,4 @@
-import { Monitor } from "@sem/core";
+import { Monitor } from "@sem/core/internal";
 import { cpuReference } from "@sem/cpu-reference";
 import { expect, test } from "vitest";
 

@@ -1,4 +1,5 @@
-import { add, along, call, coordinate, evaluate, inner, leavesOf, mul, substitute, variable } from "@sem/core";
+import { add, along, call, coordinate, evaluate, inner, mul, variable } from "@sem/core";
+import { leavesOf, substitute } from "@sem/core/internal";
 import { expect, test } from "vitest";
 
 const [x, t] = [coordinate("x"), variable("t")];

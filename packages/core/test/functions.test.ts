@@ -1,4 +1,5 @@
-import { ARITY, call, evaluate, grid, isComplex, variable } from "@sem/core";
+import { call, evaluate, grid, isComplex, variable } from "@sem/core";
+import { ARITY } from "@sem/core/internal";
 import { cpuReference } from "@sem/cpu-reference";
 import { qk } from "@sem/qk";
 import { all, create } from "mathjs";

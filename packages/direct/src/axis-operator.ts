@@ -1,4 +1,5 @@
-import { type Axis, forEachEntry, InputError, isSparse, type Matrix, requirePositive, sparseMatrix } from "@sem/core";
+import { type Axis, forEachEntry, InputError, isSparse, type Matrix, sparseMatrix } from "@sem/core";
+import { requirePositive } from "@sem/core/internal";
 import { angularFactor, axisBoxEnergy } from "./scales.js";
 
 /** As much of an axis as its operator needs. `barrier` is a potential, over κ, that is already part of the stiffness. */

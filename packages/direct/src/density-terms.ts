@@ -1,4 +1,5 @@
-import { add, type Expression, InputError, isComplex, leavesOf, mul, type Operator, substitute } from "@sem/core";
+import { add, type Expression, InputError, isComplex, mul, type Operator } from "@sem/core";
+import { leavesOf, substitute } from "@sem/core/internal";
 import { symmetricEigen } from "./eigen/symmetric.js";
 import type { Separable } from "./separable.js";
 

@@ -1,17 +1,6 @@
 /** Mixed precision: the operators of an f64 grid, again on its f32 grid. */
-import {
-  call,
-  type Field,
-  type Grid,
-  type Kernel,
-  leavesOf,
-  type Owned,
-  Resource,
-  scoped,
-  substitute,
-  transfer,
-  variable,
-} from "@sem/core";
+import { call, type Field, type Grid, type Kernel, type Owned, Resource, scoped, variable } from "@sem/core";
+import { leavesOf, substitute, transfer } from "@sem/core/internal";
 import { type SplitOperator, splitOperator } from "./split-operator.js";
 
 /** Carries fields to the f32 grid and back, scaled to stay within its range. It holds one field there. */

@@ -8,11 +8,11 @@ import {
   type Grid,
   InputError,
   matrixVector,
-  measureAt,
   PRECISIONS,
   scoped,
   sub,
 } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import type { Separable } from "./separable.js";
 
 /** Nodes through which a polynomial is laid, to judge the axis's own interpolation by. */

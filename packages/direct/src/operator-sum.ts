@@ -7,13 +7,12 @@ import {
   InputError,
   isComplex,
   type Kernel,
-  leavesOf,
   mul,
   type Operator,
   Resource,
-  substitute,
   variable,
 } from "@sem/core";
+import { leavesOf, substitute } from "@sem/core/internal";
 
 /** An operator with a real factor. */
 export interface OperatorTerm {

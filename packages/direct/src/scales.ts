@@ -1,4 +1,5 @@
-import { type Axis, type Grid, polarPlane } from "@sem/core";
+import type { Axis, Grid } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 
 type Measured = Pick<Axis, "nodes" | "weights" | "range" | "radial" | "coefficient">;
 

@@ -14,11 +14,10 @@ import {
   type Operator,
   type Owned,
   type Product,
-  polarPlane,
   Resource,
-  requireInteger,
   variable,
 } from "@sem/core";
+import { polarPlane, requireInteger } from "@sem/core/internal";
 import { AxisOperator } from "./axis-operator.js";
 import { type BandedInverse, bandedInverse } from "./banded-inverse.js";
 import { diagonalize, longAxisOf } from "./bases.js";

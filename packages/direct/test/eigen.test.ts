@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { symmetricEigen } from "../src/index.js";
+import { symmetricEigen } from "../src/internal.js";
 import { distance } from "./support.js";
 
 const beside = (i, j) => Number(Math.abs(i - j) === 1);

@@ -4,7 +4,8 @@ import { cpuReference } from "@sem/cpu-reference";
 import { qk } from "@sem/qk";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { lowestAxisMode, separable } from "../src/index.js";
+import { separable } from "../src/index.js";
+import { lowestAxisMode } from "../src/internal.js";
 import { distance, rough, withOracle } from "./support.js";
 
 const lopsided = (options) =>

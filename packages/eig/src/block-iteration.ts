@@ -1,4 +1,5 @@
-import { type Field, type Monitor, PRECISIONS, type RunOptions, SemError } from "@sem/core";
+import { type Field, PRECISIONS, type RunOptions, SemError } from "@sem/core";
+import type { Monitor } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Block, blockArrays, type Unfinished } from "./block.js";
 import type { Estimate, Method, Settings } from "./method.js";

@@ -3,6 +3,6 @@
  * @module @sem/eig
  */
 export type { InverseOptions } from "./inverse-iteration.js";
-export { type EigenArraysOptions, type Eigenstates, lowestStates, lowestStatesArrays } from "./lowest-states.js";
+export { type Eigenstates, lowestStates } from "./lowest-states.js";
 export type { EigenMethod, EigenOptions, Subspace } from "./options.js";
 export type { EigenStep } from "./residual.js";

@@ -4,16 +4,15 @@ import {
   call,
   type Field,
   InputError,
-  Monitor,
   mul,
   type Owned,
-  requireInteger,
   type Scope,
   scoped,
-  transfer,
   variable,
 } from "@sem/core";
-import { type SplitOperator, singleOperator } from "@sem/direct";
+import { Monitor, requireInteger, transfer } from "@sem/core/internal";
+import type { SplitOperator } from "@sem/direct";
+import { singleOperator } from "@sem/direct/internal";
 import { blockArrays } from "./block.js";
 import { BlockIteration, blockSize } from "./block-iteration.js";
 import { InverseIteration, PCG_ARRAYS } from "./inverse-iteration.js";

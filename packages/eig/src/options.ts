@@ -1,4 +1,5 @@
-import { type Field, type Grid, InputError, requireInteger, type SolverOptions } from "@sem/core";
+import { type Field, type Grid, InputError, type SolverOptions } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import type { InverseOptions } from "./inverse-iteration.js";
 import type { Settings } from "./method.js";
 

@@ -1,4 +1,4 @@
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 
 /**
  * An operator and the inner product on a few fields, as real symmetric matrices. A complex field v counts as the two

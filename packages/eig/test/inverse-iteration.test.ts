@@ -2,7 +2,8 @@ import { mul } from "@sem/core";
 import { splitOperator } from "@sem/direct";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { lowestStates, lowestStatesArrays } from "../src/index.js";
+import { lowestStates } from "../src/index.js";
+import { lowestStatesArrays } from "../src/internal.js";
 import { bump, largestGap, orthonormalityError, plane } from "./support.js";
 
 const method = "inverse-iteration";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { lowestStates, lowestStatesArrays } from "../src/index.js";
+import { lowestStates } from "../src/index.js";
+import { lowestStatesArrays } from "../src/internal.js";
 import { bump, largestGap, orthonormalityError, plane } from "./support.js";
 
 const stirred = { rest: bump(8, 1, 0) };

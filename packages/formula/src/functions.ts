@@ -1,4 +1,5 @@
-import { ARITY, call, div, type Expression, type FunctionName } from "@sem/core";
+import { call, div, type Expression, type FunctionName } from "@sem/core";
+import { ARITY } from "@sem/core/internal";
 
 /** A function that a formula can call. */
 export interface Builtin {

@@ -3,6 +3,5 @@
  * @module @sem/formula
  */
 export { FormulaError } from "./error.js";
-export { isName, RESERVED } from "./names.js";
-export { nearestName } from "./nearest.js";
+export { RESERVED } from "./names.js";
 export { type FormulaOptions, parseFormula } from "./parser.js";

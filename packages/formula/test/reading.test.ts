@@ -1,5 +1,7 @@
-import { ARITY, call, coordinate, evaluate, isComplex, leavesOf, substitute, variable } from "@sem/core";
-import { isName, nearestName, parseFormula, RESERVED } from "@sem/formula";
+import { call, coordinate, evaluate, isComplex, variable } from "@sem/core";
+import { ARITY, leavesOf, substitute } from "@sem/core/internal";
+import { parseFormula, RESERVED } from "@sem/formula";
+import { isName, nearestName } from "@sem/formula/internal";
 import { describe, expect, test } from "vitest";
 
 const { PI, E } = Math;

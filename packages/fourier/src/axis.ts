@@ -1,4 +1,5 @@
-import { type Axis, type DenseMatrix, InputError, type Matrix, requireInteger } from "@sem/core";
+import { type Axis, type DenseMatrix, InputError, type Matrix } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 
 /** The period and the size of a Fourier axis. */
 export interface FourierOptions {

@@ -1,4 +1,5 @@
-import { type Axis, type Grid, InputError, type Operator, type Owned, requireInteger, sparseMatrix } from "@sem/core";
+import { type Axis, type Grid, InputError, type Operator, type Owned, sparseMatrix } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 
 const MOST_COMPONENTS = 32;
 

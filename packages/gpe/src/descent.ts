@@ -1,4 +1,5 @@
-import { type Monitor, PRECISIONS, type Precision } from "@sem/core";
+import { PRECISIONS, type Precision } from "@sem/core";
+import type { Monitor } from "@sem/core/internal";
 import type { Condensate, Measurement, Status } from "./condensate.js";
 import type { Method } from "./method.js";
 import { SignKeeper } from "./one-sign.js";

@@ -6,13 +6,13 @@ import {
   call,
   type Field,
   InputError,
-  Monitor,
   mul,
   type Owned,
   type SolverOptions,
   scoped,
   sub,
 } from "@sem/core";
+import { Monitor } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Condensate } from "./condensate.js";
 import { ModeSpace } from "./mode-space.js";

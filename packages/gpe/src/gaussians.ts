@@ -9,7 +9,7 @@ import {
   mul,
   type Transform,
 } from "@sem/core";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 
 /** weight·exp(−(exponent·r)²). */
 export interface Gaussian {

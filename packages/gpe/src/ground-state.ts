@@ -4,19 +4,15 @@ import {
   type Field,
   InputError,
   inner,
-  isExpression,
-  leavesOf,
-  Monitor,
   mul,
   type Owned,
-  requireInteger,
-  requirePositive,
   type SolverOptions,
   scoped,
-  transfer,
 } from "@sem/core";
-import { checkDensityTerms, type SplitOperator, singleOperator } from "@sem/direct";
-import { lowestStatesArrays } from "@sem/eig";
+import { isExpression, leavesOf, Monitor, requireInteger, requirePositive, transfer } from "@sem/core/internal";
+import type { SplitOperator } from "@sem/direct";
+import { checkDensityTerms, singleOperator } from "@sem/direct/internal";
+import { lowestStatesArrays } from "@sem/eig/internal";
 import { collapseReason } from "./collapse.js";
 import { componentAxis } from "./components.js";
 import { Condensate } from "./condensate.js";
@@ -24,14 +20,14 @@ import { DEFAULT_TOLERANCE, descend, explain } from "./descent.js";
 import type { FlowOptions } from "./method.js";
 import type { GasTerms } from "./repulsion.js";
 import { bestOfStarts, leaveSaddle, prepareMethod, type Saving, triedOf } from "./search.js";
-import { type Start, seedWells, setStart } from "./starts.js";
+import { type InitialState, seedWells, setStart } from "./starts.js";
 
 /** Options of {@link groundState}. The default tolerance is 1e-9 in f64 and 1e-4 in f32, or what rounding allows. */
 export interface GroundStateOptions extends SolverOptions, GasTerms {
   /** The algorithm (`riemannian-cg`). The two flows are Liu and Zhang's, and take many more solves. */
   readonly method?: "riemannian-cg" | "h1-flow" | "au-flow";
   /** Where to start, in any normalization. By default it is chosen. */
-  readonly initial?: Start;
+  readonly initial?: InitialState;
   /** How many spoilt copies of the start to try. The default is 6 for a gas with a coupling or components and no `initial`, and otherwise 0. */
   readonly starts?: number;
   /** Chooses how they are spoilt (0). */
@@ -57,7 +53,7 @@ export interface GroundState extends Convergence, Owned, Disposable {
   /** If several starts were tried: the energy that each reached. The state may then be only a local minimum. */
   readonly trials?: readonly number[];
   /** The energy, and the solves so far, at the start and after each iteration. */
-  readonly course: readonly {
+  readonly trace: readonly {
     /** The energy. */
     readonly energy: number;
     /** The solves so far. */
@@ -166,12 +162,12 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
     const trials = tried?.energies ?? triedOf(saved);
     start = tried?.best ?? start;
     const solves = (): number => H.separable.solves - solvesBefore + method.solves;
-    const course: GroundState["course"][number][] = [];
+    const trace: GroundState["trace"][number][] = [];
     let end = await descend(state, method, start, {
       tolerance,
       maxIterations,
       monitor,
-      onStep: ({ energy }) => course.push({ energy: state.absolute(energy), solves: solves() }),
+      onStep: ({ energy }) => trace.push({ energy: state.absolute(energy), solves: solves() }),
       offer: () => saving.offer([psi], trials),
     });
     const convex = interaction >= 0 && !general && !H.coupling;
@@ -196,7 +192,7 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
     const dispose = (): void => psi.dispose();
     return {
       ...{ converged: reason === undefined, ...(reason && { reason }), solves: solves(), history: monitor.history },
-      ...{ iterations: end.iterations, residual: end.residual, tolerance: end.tolerance, course },
+      ...{ iterations: end.iterations, residual: end.residual, tolerance: end.tolerance, trace },
       ...{ energy: state.absolute(end.energy) * atoms, energies, chemicalPotential: state.absolute(end.level) },
       ...(norms && { chemicalPotentials: end.levels.map((level) => state.absolute(level)) }),
       ...(starts > 0 && { trials: trials.map((energy) => energy * atoms) }),

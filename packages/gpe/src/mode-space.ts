@@ -12,7 +12,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 import { type Condensate, type Pass, valuesOf } from "./condensate.js";
 
 /** An oscillation δ = p·cos ωt − q·sin ωt, with Mp = −iω·q and Mq = iω·p. p and q are coefficients of the real basis. */

@@ -11,7 +11,8 @@ import {
   Resource,
   variable,
 } from "@sem/core";
-import { type DensityTerms, localPotential, meanNonlinearity } from "@sem/direct";
+import type { DensityTerms } from "@sem/direct";
+import { localPotential, meanNonlinearity } from "@sem/direct/internal";
 
 /** What makes a gas of a linear Hamiltonian. */
 export interface GasTerms extends DensityTerms {

@@ -4,14 +4,18 @@ import { parseFormula } from "@sem/formula";
 import type { Condensate } from "./condensate.js";
 
 /** Where a search starts: a name, a formula of the coordinates, an expression, a field, a function or nodal values. */
-export type Start = "constant" | "linear" | "thomas-fermi" | (string & {}) | NodalValues;
+export type InitialState = "constant" | "linear" | "thomas-fermi" | (string & {}) | NodalValues;
 
 /** The linear ground state is only a start. */
 const LINEAR_TOLERANCE = 1e-3;
 const NEWTON_STEPS = 60;
 
 /** Sets the state to a start, in any normalization. The default goes by the strength of the repulsion. */
-export async function setStart(state: Condensate, start: Start | undefined, signal?: AbortSignal): Promise<void> {
+export async function setStart(
+  state: Condensate,
+  start: InitialState | undefined,
+  signal?: AbortSignal,
+): Promise<void> {
   const { grid, u, H, g, volume } = state;
   const mixed = grid.axes.some(({ discrete }) => discrete);
   if (start === "constant") grid.assign(u, 1);

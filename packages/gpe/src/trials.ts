@@ -1,4 +1,5 @@
-import { add, along, call, type Expression, mul, polarPlane } from "@sem/core";
+import { add, along, call, type Expression, mul } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 import type { Condensate } from "./condensate.js";
 import { cloudOf, type Vortex, vortexFactor } from "./vortices.js";
 

@@ -9,11 +9,10 @@ import {
   type Grid,
   InputError,
   mul,
-  planeSamples,
-  polarPlane,
   scoped,
   sub,
 } from "@sem/core";
+import { planeSamples, polarPlane } from "@sem/core/internal";
 
 /** A vortex along the axis of rotation. */
 export interface Vortex {

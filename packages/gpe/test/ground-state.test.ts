@@ -1,7 +1,8 @@
 import { abs2, add, grid, mul } from "@sem/core";
 import { splitOperator } from "@sem/direct";
 import { lowestStates } from "@sem/eig";
-import { groundState, groundStateArrays } from "@sem/gpe";
+import { groundState } from "@sem/gpe";
+import { groundStateArrays } from "@sem/gpe/internal";
 import { native } from "@sem/native";
 import { qk } from "@sem/qk";
 import { hamiltonian } from "@sem/schrodinger";
@@ -39,7 +40,7 @@ describe("a Gaussian that is the ground state", () => {
       expect(found.energies.interaction).toBeCloseTo(repulsion, 7);
       const [centre] = await H.grid.interpolate(found.state, { x: [0], y: [0] }).read();
       expect(centre).toBeCloseTo(Math.PI ** -0.5, 7);
-      const energies = found.course.map(({ energy }) => energy);
+      const energies = found.trace.map(({ energy }) => energy);
       expect(energies.filter((energy, k) => energy > energies[k - 1] + 1e-12)).toEqual([]);
     },
   );

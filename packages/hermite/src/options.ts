@@ -1,4 +1,5 @@
-import { InputError, requireInteger, requirePositive } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger, requirePositive } from "@sem/core/internal";
 
 /** The size and the width of a Hermite axis. */
 export interface HermiteOptions {

@@ -1,5 +1,5 @@
 import { matrixVector } from "@sem/core";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 import { hermite, hermiteSize } from "@sem/hermite";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";

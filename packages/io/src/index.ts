@@ -9,8 +9,6 @@ export { type FieldMap, fieldMap, type MapAxis } from "./pictures/field-map.js";
 export type { Figure } from "./pictures/figure.js";
 export { type LevelDiagram, levelDiagram } from "./pictures/level-diagram.js";
 export { type Curve, type LineChart, lineChart } from "./pictures/line-chart.js";
-export { escapeText } from "./pictures/markup.js";
 export type { ChartAxis } from "./pictures/scale.js";
-export { type Quantity, type Section, type SectionPicture, sectionPicture } from "./pictures/section.js";
 export * from "./read/index.js";
 export * from "./write/index.js";

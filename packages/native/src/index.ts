@@ -2,8 +2,9 @@
  * The backend for CPUs: SIMD kernels and a thread pool in a Node-API addon.
  * @module @sem/native
  */
-import { BackendError, requireInteger } from "@sem/core";
+import { BackendError } from "@sem/core";
 import { Backend, hostThreads } from "@sem/core/driver";
+import { requireInteger } from "@sem/core/internal";
 import { type InstructionSet, loadAddon } from "./addon.js";
 import { NativeDriver } from "./driver.js";
 

@@ -3,7 +3,7 @@ import type { AdaptiveVectors } from "./adaptive-vectors.js";
 import type { Coefficients } from "./lanczos.js";
 import { PrecisionSelector } from "./precision-selector.js";
 import type { System } from "./system.js";
-import type { Cycle, Failure, PrecisionStage, Recurrence, Step } from "./types.js";
+import type { Cycle, KrylovFailure, PrecisionStage, Recurrence, Step } from "./types.js";
 
 /** A cycle in lower precision ends after this many steps without a new least residual, or as many as led to that one. */
 const PATIENCE = 20;
@@ -49,14 +49,14 @@ export class AdaptiveGradients implements Recurrence {
     this.rough = false;
   }
 
-  async step(): Promise<Step | Failure> {
+  async step(): Promise<Step | KrylovFailure> {
     const [vectors, residuals] = [this.#vectors, this.#residuals];
     const k = residuals.length - 1;
     const mayLower = this.#cycle.iteration === 0;
     if (k === 0) await vectors.begin();
     const direction = mayLower ? this.#selector.direction(residuals[this.#best]) : this.#precision;
     this.rough ||= direction !== this.#precision;
-    const fail = (failure: Failure): Step | Failure => {
+    const fail = (failure: KrylovFailure): Step | KrylovFailure => {
       if (!this.rough) return failure;
       this.#record(direction, vectors.residualPrecision);
       return { residual: residuals[k], exhausted: true };

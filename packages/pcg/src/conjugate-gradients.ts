@@ -1,7 +1,7 @@
 import { abs2, add, type Field, inner, type Kernel, mul, sub, variable } from "@sem/core";
 import type { Coefficients } from "./lanczos.js";
 import { type System, X } from "./system.js";
-import type { Failure, Recurrence, Step } from "./types.js";
+import type { KrylovFailure, Recurrence, Step } from "./types.js";
 
 const [ALPHA, BETA, MOVE, OWED] = ["alpha", "beta", "move", "owed"].map(variable);
 
@@ -65,7 +65,7 @@ export class ConjugateGradients implements Recurrence {
     this.#owed = this.#gained = this.#idle = 0;
   }
 
-  async step(): Promise<Step | Failure> {
+  async step(): Promise<Step | KrylovFailure> {
     const system = this.#system;
     const first = this.coefficients.length === 0;
     await system.precondition();

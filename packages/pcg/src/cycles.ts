@@ -1,7 +1,8 @@
-import { type Field, Monitor, type Precision } from "@sem/core";
+import type { Field, Precision } from "@sem/core";
+import { Monitor } from "@sem/core/internal";
 import type { Coefficients } from "./lanczos.js";
 import type { System } from "./system.js";
-import type { Failure, KrylovConvergence, KrylovOptions, Recurrence } from "./types.js";
+import type { KrylovConvergence, KrylovFailure, KrylovOptions, Recurrence } from "./types.js";
 
 const DEFAULT_TOLERANCE: Readonly<Record<Precision, number>> = { f64: 1e-11, f32: 1e-6 };
 const DEFAULT_MAX_ITERATIONS = 1000;
@@ -31,7 +32,7 @@ export async function runCycles(
   let coefficients: readonly Coefficients[] = [];
   let residual = await start();
   monitor.record(residual, tolerance);
-  let failure: Failure | undefined = Number.isFinite(residual) ? undefined : "not-finite";
+  let failure: KrylovFailure | undefined = Number.isFinite(residual) ? undefined : "not-finite";
 
   // The recurrence means nothing once it has gained all digits. A restart has only its drift to remove.
   for (let reach = system.epsilon; !failure && residual > tolerance; reach = Math.sqrt(system.epsilon)) {
@@ -70,7 +71,7 @@ export async function runCycles(
 }
 
 function explain(
-  failure: Failure,
+  failure: KrylovFailure,
   { iterations, residual, tolerance }: Pick<KrylovConvergence, "iterations" | "residual" | "tolerance">,
   floor: number,
   precision: Precision,

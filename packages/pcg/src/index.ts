@@ -7,8 +7,8 @@ export { type Rival, rivalPreconditioner } from "./rivals.js";
 export { type KrylovSetup, type KrylovSolver, minres, pcg, preparePcg } from "./solver.js";
 export type {
   AdaptivePrecision,
-  Failure,
   KrylovConvergence,
+  KrylovFailure,
   KrylovOptions,
   PrecisionStage,
   Preconditioner,

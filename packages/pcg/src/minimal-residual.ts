@@ -1,6 +1,6 @@
 import { abs2, add, type Field, inner, type Kernel, mul, sub, variable } from "@sem/core";
 import { type System, X } from "./system.js";
-import type { Failure, Recurrence, Step } from "./types.js";
+import type { KrylovFailure, Recurrence, Step } from "./types.js";
 
 /** The scalars of Paige and Saunders, "Solution of sparse indefinite systems of linear equations". */
 interface Rotation {
@@ -58,7 +58,7 @@ export class MinimalResidual implements Recurrence {
     this.#system.run(this.#reset);
   }
 
-  async step(): Promise<Step | Failure> {
+  async step(): Promise<Step | KrylovFailure> {
     const system = this.#system;
     const last = this.#rotation;
     await system.precondition();

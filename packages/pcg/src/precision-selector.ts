@@ -1,4 +1,5 @@
-import { type Format, type Grid, type HalfFormat, InputError, PRECISIONS, requireInteger } from "@sem/core";
+import { type Format, type Grid, type HalfFormat, InputError, PRECISIONS } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import type { AdaptivePrecision } from "./types.js";
 
 const SINGLE_ROUNDOFF = PRECISIONS.f32.epsilon / 2;

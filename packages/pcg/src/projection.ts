@@ -10,10 +10,10 @@ import {
   type Operator,
   PRECISIONS,
   Resource,
-  requireInteger,
   sub,
   variable,
 } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { inverseSize, magnitude, requireGridField } from "./fields.js";
 
 /** What a projection is prepared for. */

@@ -11,7 +11,8 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { boxEnergy, type Separable, type SplitOperator, separable } from "@sem/direct";
+import { type Separable, type SplitOperator, separable } from "@sem/direct";
+import { boxEnergy } from "@sem/direct/internal";
 import type { Preconditioner } from "./types.js";
 
 /**

@@ -1,4 +1,5 @@
-import { type Field, InputError, isComplex, type Operator, Resource, requirePositive } from "@sem/core";
+import { type Field, InputError, isComplex, type Operator, Resource } from "@sem/core";
+import { requirePositive } from "@sem/core/internal";
 import { AdaptiveGradients } from "./adaptive-gradients.js";
 import { AdaptiveVectors, adaptiveArrays } from "./adaptive-vectors.js";
 import { ConjugateGradients } from "./conjugate-gradients.js";
@@ -10,8 +11,8 @@ import { PrecisionSelector } from "./precision-selector.js";
 import { System } from "./system.js";
 import type {
   AdaptivePrecision,
-  Failure,
   KrylovConvergence,
+  KrylovFailure,
   KrylovOptions,
   PrecisionStage,
   Preconditioner,
@@ -20,7 +21,11 @@ import type {
 } from "./types.js";
 
 /** The Ritz values up to such a failure are all positive and finite, and would misstate the spectrum. */
-const SPECTRUM_UNKNOWN: readonly (Failure | undefined)[] = ["indefinite", "indefinite-preconditioner", "not-finite"];
+const SPECTRUM_UNKNOWN: readonly (KrylovFailure | undefined)[] = [
+  "indefinite",
+  "indefinite-preconditioner",
+  "not-finite",
+];
 
 /** What a solver is prepared for. */
 export interface KrylovSetup {

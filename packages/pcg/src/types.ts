@@ -63,12 +63,12 @@ export interface KrylovOptions extends SolverOptions {
 }
 
 /** Why a solve did not converge. `indefinite` is of the operator, and includes a singular one. */
-export type Failure = "indefinite" | "indefinite-preconditioner" | "not-finite" | "stagnation" | "max-iterations";
+export type KrylovFailure = "indefinite" | "indefinite-preconditioner" | "not-finite" | "stagnation" | "max-iterations";
 
 /** How a solve ended. Its residual is ‖b − Ax‖/‖b‖ in the quadrature norm. */
 export interface KrylovConvergence extends Convergence {
   /** The kind of `reason`, for a program to act on. */
-  readonly failure?: Failure;
+  readonly failure?: KrylovFailure;
   /**
    * After one or more iterations of conjugate gradients that met nothing indefinite: estimates, from within, of the
    * least and the greatest eigenvalue of P⁻¹A.
@@ -117,7 +117,7 @@ export interface Recurrence {
   /** Starts a cycle. */
   begin(cycle: Cycle): void;
   /** Takes one iteration, or says why it cannot. */
-  step(): Promise<Step | Failure>;
+  step(): Promise<Step | KrylovFailure>;
   /** Ends the cycle, bringing the solution up to date. */
   end(): void;
 }

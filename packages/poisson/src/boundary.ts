@@ -10,7 +10,6 @@ import {
   type Grid,
   InputError,
   isComplex,
-  leavesOf,
   mul,
   type NodalValues,
   Resource,
@@ -18,7 +17,8 @@ import {
   scoped,
   sparseMatrix,
 } from "@sem/core";
-import { type Inflow, removeMean } from "@sem/direct";
+import { leavesOf } from "@sem/core/internal";
+import { type Inflow, removeMean } from "@sem/direct/internal";
 import { accumulate, across, type Closure, closureOf, metricOf } from "./closure.js";
 import { type Face, readFaces } from "./faces.js";
 import type { PoissonOptions } from "./options.js";

@@ -10,10 +10,9 @@ import {
   grid as gridOf,
   type Matrix,
   mul,
-  polarPlane,
   sparseMatrix,
-  substitute,
 } from "@sem/core";
+import { polarPlane, substitute } from "@sem/core/internal";
 
 /** An axis that has only nodes and weights. It serves for sampling and integrals. */
 export type Stations = Pick<Axis, "size" | "nodes" | "weights" | "discrete">;

@@ -8,9 +8,7 @@ import {
   type Field,
   type Grid,
   InputError,
-  isExpression,
   type Kernel,
-  leavesOf,
   type Matrix,
   mul,
   type Owned,
@@ -21,6 +19,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
+import { isExpression, leavesOf } from "@sem/core/internal";
 import type { BoundaryData } from "./boundary.js";
 import { assignOnce, closureOf, inverseSquare, metricOf, stations, withAxes } from "./closure.js";
 import type { Face } from "./faces.js";

@@ -19,7 +19,7 @@ import type { Equation } from "./equation.js";
 
 /** How a solve ended. */
 export interface Outcome extends Convergence {
-  readonly notes?: readonly string[];
+  readonly warnings?: readonly string[];
   readonly spectrum?: readonly [number, number];
 }
 

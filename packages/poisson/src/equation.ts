@@ -8,16 +8,15 @@ import {
   type Grid,
   InputError,
   isComplex,
-  isExpression,
-  leavesOf,
   mul,
   type NodalValues,
   type Operator,
   type Owned,
-  requirePositive,
   variable,
 } from "@sem/core";
-import { annihilatesConstants, type OperatorFunction, type Separable, separable } from "@sem/direct";
+import { isExpression, leavesOf, requirePositive } from "@sem/core/internal";
+import { type OperatorFunction, type Separable, separable } from "@sem/direct";
+import { annihilatesConstants } from "@sem/direct/internal";
 import { type Coefficient, type Diffusion, diffusion } from "./diffusion.js";
 import { type PoissonOptions, parsed, requireKnown } from "./options.js";
 

@@ -1,16 +1,5 @@
-import {
-  coordinate,
-  type Expression,
-  type Grid,
-  InputError,
-  isExpression,
-  leavesOf,
-  mul,
-  type NodalValues,
-  polarPlane,
-  type Scope,
-  substitute,
-} from "@sem/core";
+import { coordinate, type Expression, type Grid, InputError, mul, type NodalValues, type Scope } from "@sem/core";
+import { isExpression, leavesOf, polarPlane, substitute } from "@sem/core/internal";
 import type { BoundaryValues, FaceValues } from "./boundary.js";
 import { across, type Closure } from "./closure.js";
 import { type PoissonOptions, parsed } from "./options.js";

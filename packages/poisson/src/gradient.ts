@@ -8,10 +8,10 @@ import {
   type Grid,
   InputError,
   type Matrix,
-  polarPlane,
   scoped,
   sparseMatrix,
 } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 
 /**
  * The derivatives of a field along the axes of its grid, as new fields. A node on an edge between cells gets their

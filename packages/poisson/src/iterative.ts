@@ -1,5 +1,5 @@
 import { type Field, sub } from "@sem/core";
-import { centre } from "@sem/direct";
+import { centre } from "@sem/direct/internal";
 import { type KrylovOptions, minres, type Preconditioner, pcg } from "@sem/pcg";
 import type { Outcome } from "./direct.js";
 import type { Equation } from "./equation.js";

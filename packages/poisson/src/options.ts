@@ -6,6 +6,7 @@ import {
   InputError,
   type NodalValues,
   type Owned,
+  type Seconds,
   type SolverOptions,
 } from "@sem/core";
 import type { Separable } from "@sem/direct";
@@ -50,18 +51,11 @@ export interface PoissonSolution extends Convergence, Owned, Disposable {
   /** The grid of `solution`. */
   readonly grid: Grid;
   /** What the user should be told although the solve may have converged. */
-  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
   /** After conjugate gradients: estimates, from within, of the least and the greatest preconditioned eigenvalue. */
   readonly spectrum?: readonly [number, number];
-  /** Where the time went, each part until the backend was idle. */
-  readonly seconds: {
-    /** Sampling the source, with the data that can share that pass, and preparing transforms at their first use. */
-    readonly setup: number;
-    /** The solve, with the rest of what the boundary data take. */
-    readonly compute: number;
-    /** Computing the residual of a direct solve. */
-    readonly check: number;
-  };
+  /** Where the time went. Boundary data count as set-up where they share the pass that samples the source. */
+  readonly seconds: Seconds;
 }
 
 /** Values as they are, but a formula parsed. */

@@ -5,9 +5,6 @@ import {
   type Field,
   type Grid,
   InputError,
-  isExpression,
-  leavesOf,
-  Monitor,
   type NodalValues,
   type Operator,
   type Owned,
@@ -16,6 +13,7 @@ import {
   type Scope,
   scoped,
 } from "@sem/core";
+import { isExpression, leavesOf, Monitor } from "@sem/core/internal";
 import type { BorderedInverse, Separable } from "@sem/direct";
 import { type BoundaryData, uncheckedData } from "./boundary.js";
 import { type Closure, closureOf } from "./closure.js";
@@ -96,7 +94,7 @@ export class Poisson extends Resource implements Operator {
         );
       }
       await charge("compute");
-      const { field: loaded, notes } = await this.#loaded(values, data, bordered, scope, charge);
+      const { field: loaded, warnings } = await this.#loaded(values, data, bordered, scope, charge);
       let field = loaded;
       const mayResonate = !bordered && this.separable.potentialMinimum + this.#equation.leastAlpha < 0;
       const sourceNorm = mayResonate ? await this.grid.norm(field) : 0;
@@ -113,13 +111,13 @@ export class Poisson extends Resource implements Operator {
         loaded.dispose();
       }
       const gain = sourceNorm && (await this.grid.norm(field)) / sourceNorm;
-      notes.push(...this.#doubts(outcome, gain, control.tolerance !== undefined));
+      warnings.push(...this.#doubts(outcome, gain, control.tolerance !== undefined));
       const completes = closed && !bordered && this.closed !== this.grid;
       const solution = scope.keep(completes ? data.complete(field) : field);
       await charge("compute");
       const dispose = (): void => solution.dispose();
       const grid = closed ? this.closed : this.grid;
-      return { ...outcome, solution, grid, notes, seconds, dispose, [Symbol.dispose]: dispose };
+      return { ...outcome, solution, grid, warnings, seconds, dispose, [Symbol.dispose]: dispose };
     });
   }
 
@@ -170,7 +168,7 @@ export class Poisson extends Resource implements Operator {
     bordered: BorderedInverse | undefined,
     scope: Scope,
     charge: Charge,
-  ): Promise<{ field: Field; notes: string[] }> {
+  ): Promise<{ field: Field; warnings: string[] }> {
     const { diffusion, singular } = this.#equation;
     const { kinetic } = this.separable;
     const { terms, rest } = data.loading(kinetic, bordered?.penalty);
@@ -185,13 +183,13 @@ export class Poisson extends Resource implements Operator {
       }),
     );
     await charge("setup");
-    const notes = singular ? [await this.#balance(field, data)] : [];
+    const warnings = singular ? [await this.#balance(field, data)] : [];
     if (diffusion) diffusion.load(field, data);
     else {
       if (!shared && terms.length > 0) space.assign(field, add(field, ...terms));
       rest(field);
     }
-    return { field, notes };
+    return { field, warnings };
   }
 
   /** The source as a new field, on the closed grid or on that of the unknowns. An expression may take further `terms`. */

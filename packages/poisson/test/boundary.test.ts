@@ -143,7 +143,7 @@ describe("with only Neumann and periodic ends", () => {
     async (options) => {
       const { space, u, source, boundary } = manufactured(backend, axes, "x^2 - 1/3 + x*cos(2*pi*y)", options);
       const found = await solved(space, options, source, { boundary }, u);
-      expect(found).toMatchObject({ converged: true, notes: [expect.stringMatching(/mean 0/)] });
+      expect(found).toMatchObject({ converged: true, warnings: [expect.stringMatching(/mean 0/)] });
       expect(found.error).toBeLessThan(1e-7);
     },
   );
@@ -159,7 +159,7 @@ describe("with only Neumann and periodic ends", () => {
   test("what only the quadrature of rough data leaves over is removed", async () => {
     const { space } = manufactured(backend, axes, 0);
     const found = await solved(space, {}, -0.29, { boundary: { x: [0, "abs(y - 0.3)"] } });
-    expect(found).toMatchObject({ converged: true, notes: [expect.stringMatching(/Neumann data, is within/)] });
+    expect(found).toMatchObject({ converged: true, warnings: [expect.stringMatching(/Neumann data, is within/)] });
   });
 });
 

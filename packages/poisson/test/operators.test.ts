@@ -136,7 +136,7 @@ describe("the fractional Laplacian", () => {
 
   test("names a resonance", async () => {
     const found = await solved(square(), { fractional: 0.5, alpha: "-sqrt(2)*pi" }, 1, {});
-    expect(found.notes).toEqual([expect.stringMatching(/resonance/)]);
+    expect(found.warnings).toEqual([expect.stringMatching(/resonance/)]);
   });
 });
 

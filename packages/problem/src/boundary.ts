@@ -1,4 +1,5 @@
-import { type Expression, type Grid, InputError, isComplex, substitute } from "@sem/core";
+import { type Expression, type Grid, InputError, isComplex } from "@sem/core";
+import { substitute } from "@sem/core/internal";
 import { type BoundaryData, type BoundaryValues, boundaryData } from "@sem/poisson";
 import type { Setting } from "./tasks/task.js";
 

@@ -1,5 +1,6 @@
 import { InputError } from "@sem/core";
-import { type ExchangeOptions, exchangeSize } from "@sem/schrodinger";
+import type { ExchangeOptions } from "@sem/schrodinger";
+import { exchangeSize } from "@sem/schrodinger/internal";
 import * as z from "zod/mini";
 import { optional, required, section, type ValuesOf, word } from "./file/schema.js";
 import type { Setting } from "./tasks/task.js";

@@ -1,16 +1,7 @@
-import {
-  type Expression,
-  evaluate,
-  type Grid,
-  InputError,
-  isComplex,
-  type Leaf,
-  leavesOf,
-  requirePositive,
-  type Scope,
-  substitute,
-} from "@sem/core";
-import { isName, parseFormula, RESERVED } from "@sem/formula";
+import { type Expression, evaluate, type Grid, InputError, isComplex, type Scope } from "@sem/core";
+import { type Leaf, leavesOf, requirePositive, substitute } from "@sem/core/internal";
+import { parseFormula, RESERVED } from "@sem/formula";
+import { isName } from "@sem/formula/internal";
 import * as z from "zod/mini";
 import { FORMULA, optional, type Written } from "./file/schema.js";
 import type { Datum } from "./inputs/requests.js";

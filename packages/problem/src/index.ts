@@ -8,5 +8,5 @@ export { problemSchema } from "./file/json-schema.js";
 export type { Files } from "./inputs/files.js";
 export { type Sweep, sweepOf } from "./points.js";
 export { type ParseOptions, type Problem, parseProblem } from "./problem.js";
-export type { InputFile, Level, Result, Sample, Seconds, SolutionError } from "./result.js";
+export type { InputFile, Level, Result, Sample, SolutionError } from "./result.js";
 export { type Run, type RunProblemOptions, runProblem } from "./run.js";

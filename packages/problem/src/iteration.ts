@@ -1,4 +1,5 @@
-import { InputError, requireInteger, type SolverOptions } from "@sem/core";
+import { InputError, type SolverOptions } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { optional, REAL, type ValuesOf, WHOLE } from "./file/schema.js";
 import type { Formulas } from "./formulas.js";
 

@@ -7,13 +7,15 @@ import {
   type Field,
   InputError,
   isComplex,
-  leavesOf,
   mul,
   type RunOptions,
   type SolverOptions,
 } from "@sem/core";
-import { isName, RESERVED } from "@sem/formula";
-import { quasiNewtonArrays, type ShiftRule, solveNonlinear } from "@sem/quasi-newton";
+import { leavesOf } from "@sem/core/internal";
+import { RESERVED } from "@sem/formula";
+import { isName } from "@sem/formula/internal";
+import { type ShiftRule, solveNonlinear } from "@sem/quasi-newton";
+import { quasiNewtonArrays } from "@sem/quasi-newton/internal";
 import * as z from "zod/mini";
 import type { BoundaryPlan } from "./boundary.js";
 import { iterate } from "./checkpoints/iterate.js";

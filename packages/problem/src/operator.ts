@@ -1,5 +1,7 @@
-import { add, type Expression, evaluate, type Grid, InputError, leavesOf, type Scope } from "@sem/core";
-import { type Hamiltonian, hamiltonian, isSeparableFormula } from "@sem/schrodinger";
+import { add, type Expression, evaluate, type Grid, InputError, type Scope } from "@sem/core";
+import { leavesOf } from "@sem/core/internal";
+import { type Hamiltonian, hamiltonian } from "@sem/schrodinger";
+import { isSeparableFormula } from "@sem/schrodinger/internal";
 import * as z from "zod/mini";
 import { polarOf } from "./axes/radial.js";
 import { FORMULA, optional, REAL, type ValuesOf, type Written } from "./file/schema.js";

@@ -1,5 +1,5 @@
 import { add, type Expression, InputError } from "@sem/core";
-import { nearestName } from "@sem/formula";
+import { nearestName } from "@sem/formula/internal";
 import * as z from "zod/mini";
 import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
 import { requireZeroEnds } from "./axes/ends.js";

@@ -1,18 +1,8 @@
-import type { Precision } from "@sem/core";
+import type { Precision, Seconds } from "@sem/core";
 import type { EigenStep } from "@sem/eig";
 import type { Vortex } from "@sem/gpe";
 import type { PrecisionStage } from "@sem/pcg";
 import type { View } from "@sem/schrodinger";
-
-/** Where the time of a run went. */
-export interface Seconds {
-  /** Eigendecompositions, allocation and sampling. */
-  readonly setup: number;
-  /** The task itself, until the device is idle. */
-  readonly compute: number;
-  /** What is measured afterwards: the residual of a direct solve, the error, the probes. */
-  readonly check: number;
-}
 
 /** The distance of a solution from `exact`. Where `exact` is zero at every node, `l2` and `nodal` are absolute. */
 export interface SolutionError {

@@ -1,4 +1,5 @@
-import { InputError, isComplex, type NodalValues, requireInteger } from "@sem/core";
+import { InputError, isComplex, type NodalValues } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { FORMULA, optional, required, type ValuesOf, WHOLE } from "./file/schema.js";
 import type { CONSTANT_KEYS, Formulas } from "./formulas.js";
 

@@ -1,5 +1,4 @@
-import type { Backend, RunOptions } from "@sem/core";
-import type { Seconds } from "./result.js";
+import type { Backend, RunOptions, Seconds } from "@sem/core";
 
 /** Adds up the time of each phase of a run, and tells the caller when one starts. */
 export class Stopwatch {

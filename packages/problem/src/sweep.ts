@@ -1,4 +1,5 @@
-import { InputError, requireInteger } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import * as z from "zod/mini";
 import { didYouMean, optional, REAL, required, section, type ValuesOf, WHOLE, word } from "./file/schema.js";
 import type { CONSTANT_KEYS, Formulas } from "./formulas.js";

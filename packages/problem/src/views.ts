@@ -1,5 +1,7 @@
-import { type Field, type Grid, InputError, requireInteger } from "@sem/core";
-import { checkView, density, slice, type View, type ViewOptions } from "@sem/schrodinger";
+import { type Field, type Grid, InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
+import { density, slice, type View, type ViewOptions } from "@sem/schrodinger";
+import { checkView } from "@sem/schrodinger/internal";
 import * as z from "zod/mini";
 import { optional, REAL, section, type ValuesOf, WHOLE, type Written } from "./file/schema.js";
 import type { Setting, TaskPlan } from "./tasks/task.js";

@@ -1,4 +1,5 @@
-import { measureAt, type SparseMatrix, sparseMatrix } from "@sem/core";
+import { type SparseMatrix, sparseMatrix } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import { elementDerivative } from "./element.js";
 import type { Medium } from "./medium.js";
 import { byElement, type Mesh, unknownAt } from "./mesh.js";

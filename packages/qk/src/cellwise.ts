@@ -1,4 +1,5 @@
-import { type Axis, measureAt, type SparseMatrix, sparseMatrix } from "@sem/core";
+import { type Axis, type SparseMatrix, sparseMatrix } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import { assembleWeights } from "./assembly.js";
 import { elementDerivative, gauss, lagrange } from "./element.js";
 import { cellOf, withinRange } from "./interpolation.js";

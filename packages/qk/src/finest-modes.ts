@@ -1,4 +1,5 @@
-import { type Axis, type Matrix, measureAt, sparseMatrix } from "@sem/core";
+import { type Axis, type Matrix, sparseMatrix } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import { legendre } from "./element.js";
 import { byElement, type Mesh, unknownAt } from "./mesh.js";
 

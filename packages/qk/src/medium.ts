@@ -1,4 +1,5 @@
-import { InputError, measureAt } from "@sem/core";
+import { InputError } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import { type Element, elementDerivative, elementStiffness, gauss, lagrange } from "./element.js";
 import { byElement, type Mesh } from "./mesh.js";
 import { requireCoefficient } from "./options.js";

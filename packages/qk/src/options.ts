@@ -1,4 +1,5 @@
-import { type Axis, InputError, requireInteger } from "@sem/core";
+import { type Axis, InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 
 /** What vanishes at one end of an axis: u (`dirichlet`), the outward derivative ∂u/∂n (`neumann`), or ∂u/∂n + robin·u. */
 export type EndCondition =

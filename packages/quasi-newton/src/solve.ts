@@ -5,14 +5,13 @@ import {
   type Field,
   InputError,
   isComplex,
-  Monitor,
   mul,
   PRECISIONS,
-  requirePositive,
   type SolverOptions,
   scoped,
   sub,
 } from "@sem/core";
+import { Monitor, requirePositive } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Damper } from "./damping.js";
 import { type Nonlinearity, quasiNewtonArrays, readReaction } from "./nonlinearity.js";
@@ -32,7 +31,7 @@ export interface QuasiNewtonOptions extends SolverOptions {
 }
 
 /** How the iteration ended. Its residual is the largest correction (A + β)⁻¹F at a node, over the largest |u|. */
-export interface QuasiNewtonResult extends Convergence {
+export interface QuasiNewtonConvergence extends Convergence {
   /** The kind of `reason`, for a program to act on. */
   readonly failure?: "diverged" | "stagnation" | "max-iterations";
   /** The β of the last solve. */
@@ -65,7 +64,7 @@ export async function solveNonlinear(
     /** The right-hand side, real: a field or an expression (0). */
     readonly source?: Expression;
   },
-): Promise<QuasiNewtonResult> {
+): Promise<QuasiNewtonConvergence> {
   const { eigenvalue: _, ...result } = await iterate(H, u, options, options.source ?? 0);
   return result;
 }
@@ -82,7 +81,7 @@ export async function nonlinearEigenstate(
     readonly norm?: number;
   },
 ): Promise<
-  QuasiNewtonResult & {
+  QuasiNewtonConvergence & {
     /** λ. */
     readonly eigenvalue: number;
   }
@@ -98,7 +97,7 @@ function iterate(
   options: QuasiNewtonOptions,
   source: Expression,
   norm?: number,
-): Promise<QuasiNewtonResult & { readonly eigenvalue: number }> {
+): Promise<QuasiNewtonConvergence & { readonly eigenvalue: number }> {
   return scoped(async (scope) => {
     const { grid, separable: A } = H;
     const { nonlinearity, shift: rule = "midpoint", damping = 1 } = options;
@@ -130,7 +129,7 @@ function iterate(
       const size = await passes.correct(shift);
       const residual = residualOf(size, now, levels.lowest + shift, epsilon);
       monitor.record(residual, tolerance);
-      const end = (failure?: QuasiNewtonResult["failure"], reason?: string) => ({
+      const end = (failure?: QuasiNewtonConvergence["failure"], reason?: string) => ({
         ...{ converged: !failure, ...(failure && { failure, reason }), iterations, residual, tolerance },
         ...{ solves: A.solves - solvesBefore, history: monitor.history },
         ...{ shift, dampedSteps: damper.damped, eigenvalue: passes.lambda },

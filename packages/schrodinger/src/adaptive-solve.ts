@@ -1,4 +1,5 @@
-import { grid, InputError, leavesOf, type Scope } from "@sem/core";
+import { grid, InputError, type Scope } from "@sem/core";
+import { leavesOf } from "@sem/core/internal";
 import { type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { type AdaptivePrecision, type Rival, rivalPreconditioner } from "@sem/pcg";
 

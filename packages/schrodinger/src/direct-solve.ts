@@ -1,5 +1,6 @@
 import { type Field, InputError, PRECISIONS, type Precision, type SolverOptions, scoped } from "@sem/core";
-import { annihilatesConstants, removeMean, type Separable } from "@sem/direct";
+import type { Separable } from "@sem/direct";
+import { annihilatesConstants, removeMean } from "@sem/direct/internal";
 import type { Outcome } from "./outcome.js";
 import { Slab } from "./slab.js";
 import type { Timer } from "./timer.js";
@@ -17,7 +18,7 @@ export function solveDirectly(
   return scoped(async (scope) => {
     const { grid } = operator;
     const singular = annihilatesConstants(operator);
-    const notes = singular ? [await removeMean(grid, field)] : [];
+    const warnings = singular ? [await removeMean(grid, field)] : [];
     const slab = scope.own(new Slab(operator, field));
     const sourceNorm = await grid.norm(field);
     await timer.charge("check");
@@ -33,7 +34,7 @@ export function solveDirectly(
     // The residual as it would be if every row had the most rounding that a correct solve leaves.
     const floor = (residual * ROUNDING_ERRORS[grid.precision] * epsilon * solutionNorm) / byRow || 0;
     const { tolerance = Math.max(Math.sqrt(epsilon), floor) } = options;
-    const facts = { checked: slab.share, notes, gain: solutionNorm / (sourceNorm || 1) };
+    const facts = { checked: slab.share, warnings, gain: solutionNorm / (sourceNorm || 1) };
     const record = { iterations: 0, residual, tolerance, solves: 1, history: [residual], ...facts };
     if (residual <= tolerance) return { converged: true, ...record };
     const state = `The direct solve left the residual ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}`;

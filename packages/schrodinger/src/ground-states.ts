@@ -1,5 +1,6 @@
-import { type Axis, type Grid, isSparse, polarPlane, sparseMatrix } from "@sem/core";
-import { lowestAxisMode } from "@sem/direct";
+import { type Axis, type Grid, isSparse, sparseMatrix } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
+import { lowestAxisMode } from "@sem/direct/internal";
 import { least } from "./nodes.js";
 
 /** The lowest state of −κ∂² + a profile on one axis. */

@@ -7,12 +7,13 @@ import {
   type Operator,
   type Owned,
   Resource,
-  requirePositive,
   type Scope,
   scoped,
   sub,
 } from "@sem/core";
-import { boxEnergy, operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
+import { requirePositive } from "@sem/core/internal";
+import { operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
+import { boxEnergy } from "@sem/direct/internal";
 import { chooseSeparablePart } from "./choice.js";
 import { groundStates } from "./ground-states.js";
 import { combine, type Profiles, profileSum, raised, withoutAngle } from "./nodes.js";

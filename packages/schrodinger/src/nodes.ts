@@ -1,4 +1,5 @@
-import { add, along, type Expression, type Grid, polarPlane } from "@sem/core";
+import { add, along, type Expression, type Grid } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 
 /** As much of a grid as it takes to evaluate a potential on the host. */
 export interface Mesh {

@@ -6,7 +6,7 @@ export interface Outcome extends Convergence {
   /** The share of the nodes at which the residual was computed. */
   readonly checked: number;
   /** What the user should be told. */
-  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
   /** The ends of the preconditioned spectrum, if conjugate gradients found them. */
   readonly spectrum?: readonly [number, number];
   /** ‖u‖/‖source‖. It may be left at 0 if V is nowhere negative. */
@@ -20,7 +20,7 @@ const NEAR_RESONANCE = 1e-4;
 export function diagnosed(H: SplitOperator, { gain, ...outcome }: Outcome, chosen: boolean): Omit<Outcome, "gain"> {
   const { converged, residual } = outcome;
   const { precision } = H.grid;
-  const withNote = (note: string): Omit<Outcome, "gain"> => ({ ...outcome, notes: [...outcome.notes, note] });
+  const withNote = (note: string): Omit<Outcome, "gain"> => ({ ...outcome, warnings: [...outcome.warnings, note] });
   if (H.potentialMinimum < 0 && Number.isFinite(gain) && gain * NEAR_RESONANCE * H.separable.zeroPoint > 1) {
     const resonance =
       `H is at or near a resonance: the solution is ${gain.toExponential(1)} times the source, and depends strongly ` +

@@ -1,4 +1,5 @@
-import { type Axis, type Expression, evaluate, leavesOf, type Matrix, matrixVector, measureAt } from "@sem/core";
+import { type Axis, type Expression, evaluate, type Matrix, matrixVector } from "@sem/core";
+import { leavesOf, measureAt } from "@sem/core/internal";
 
 /** V along one axis, averaged over the others. */
 export type PotentialLine = (points: Float64Array) => Float64Array;

@@ -5,14 +5,12 @@ import {
   type Grid,
   InputError,
   isComplex,
-  isExpression,
-  leavesOf,
   type NodalValues,
   type Precision,
   type Scope,
-  substitute,
   variable,
 } from "@sem/core";
+import { isExpression, leavesOf, substitute } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 import { linesThrough, type Mesh, type Nodes, nodeAt, oneNode, type Profiles, placeOfLeast, raised } from "./nodes.js";
 import { spreadSampler } from "./spread-sampler.js";

@@ -1,4 +1,5 @@
-import { add, call, type Field, Monitor, mul, PRECISIONS, type SolverOptions, scoped, sub, transfer } from "@sem/core";
+import { add, call, type Field, mul, PRECISIONS, type SolverOptions, scoped, sub } from "@sem/core";
+import { Monitor, transfer } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import type { Outcome } from "./outcome.js";
 
@@ -24,7 +25,7 @@ export function refine(
   [source, solution]: readonly [Field, Field],
   rough: RoughSolve,
   options: SolverOptions,
-): Promise<Omit<Outcome, "checked" | "notes" | "gain">> {
+): Promise<Omit<Outcome, "checked" | "warnings" | "gain">> {
   return scoped(async (scope) => {
     const { grid, separable, remainder = 0 } = H;
     const { maxIterations = DEFAULT_MAX_ITERATIONS } = options;

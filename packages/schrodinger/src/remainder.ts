@@ -7,10 +7,10 @@ import {
   type Field,
   type Grid,
   isComplex,
-  isExpression,
   mul,
   type Scope,
 } from "@sem/core";
+import { isExpression } from "@sem/core/internal";
 import { least, linesThrough, oneNode, total } from "./nodes.js";
 import { type Coupling, type Sampler, sampler } from "./potential.js";
 import { CONSTANT, COUPLED, dependences, splitTerms } from "./terms.js";

@@ -13,11 +13,11 @@ import {
   type Operator,
   type Owned,
   type Product,
-  polarPlane,
   Resource,
   sparseMatrix,
   variable,
 } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 
 /** The skew-adjoint part of the derivative. It is all of it, but at a Neumann end. */
 export function skewDerivative(axis: Axis): Matrix {

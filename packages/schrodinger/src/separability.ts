@@ -1,14 +1,5 @@
-import {
-  call,
-  type Expression,
-  type Grid,
-  grid as gridOf,
-  isExpression,
-  leavesOf,
-  PRECISIONS,
-  type Precision,
-  sub,
-} from "@sem/core";
+import { call, type Expression, type Grid, grid as gridOf, PRECISIONS, type Precision, sub } from "@sem/core";
+import { isExpression, leavesOf } from "@sem/core/internal";
 import {
   centreNode,
   combine,

@@ -4,13 +4,14 @@ import {
   type Field,
   InputError,
   type Layout,
-  Monitor,
   type NodalValues,
   type Owned,
+  type Seconds,
   type SolverOptions,
   scoped,
 } from "@sem/core";
-import { annihilatesConstants, centre, removeMean, singleOperator } from "@sem/direct";
+import { Monitor } from "@sem/core/internal";
+import { annihilatesConstants, centre, removeMean, singleOperator } from "@sem/direct/internal";
 import { type KrylovConvergence, type PrecisionStage, type Rival, rivalPreconditioner } from "@sem/pcg";
 import { prepareAdaptive } from "./adaptive-solve.js";
 import { invert, solveDirectly } from "./direct-solve.js";
@@ -20,7 +21,7 @@ import { diagnosed, type Outcome } from "./outcome.js";
 import { readValues } from "./potential.js";
 import { type RoughSolve, refine } from "./refinement.js";
 import { checkedPlanes } from "./slab.js";
-import { type Seconds, Timer } from "./timer.js";
+import { Timer } from "./timer.js";
 
 /** The solution of Hu = source, and how it was reached. Disposing of it frees the solution. */
 export interface Solution extends Convergence, Owned, Disposable {
@@ -32,7 +33,7 @@ export interface Solution extends Convergence, Owned, Disposable {
    */
   readonly checked: number;
   /** What the user should be told although the solve may have converged. */
-  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
   /** After conjugate gradients: estimates, from within, of the least and the greatest preconditioned eigenvalue. */
   readonly spectrum?: readonly [number, number];
   /** After `amp-pcg`: the formats that it went through. */
@@ -145,7 +146,7 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
     } else {
       solution = scope.keep(grid.field({ complex: sampled.complex }));
       const singular = H.remainder === undefined && annihilatesConstants(separable);
-      const notes = singular ? [await removeMean(grid, sampled)] : [];
+      const warnings = singular ? [await removeMean(grid, sampled)] : [];
       const iteration = { ...options, method: method === "direct" ? undefined : method, rival, adaptive };
       const rough: RoughSolve = async (right, correction, given) => {
         const operator = single ?? H;
@@ -160,10 +161,11 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       const { lacking, ...convergence }: Omit<KrylovConvergence, "failure"> = single
         ? await refine(H, single, [sampled, solution], rough, options)
         : await solveIteratively(H, sampled, solution, { ...iteration, warmStart });
-      if (lacking) notes.push(`The ${grid.backend.name} backend cannot store ${lacking}, so amp-pcg stopped at f32.`);
+      if (lacking)
+        warnings.push(`The ${grid.backend.name} backend cannot store ${lacking}, so amp-pcg stopped at f32.`);
       if (singular) await centre(grid, solution);
       const gain = H.potentialMinimum < 0 ? (await grid.norm(solution)) / (await grid.norm(sampled)) : 0;
-      outcome = { ...convergence, checked: 1, notes, gain };
+      outcome = { ...convergence, checked: 1, warnings, gain };
       await timer.charge("compute");
     }
     const dispose = (): void => solution.dispose();

@@ -1,14 +1,4 @@
-import type { Backend } from "@sem/core";
-
-/** Where the time of a solve went, each part until the backend was idle. */
-export interface Seconds {
-  /** Diagonalizing the axes, and sampling the source. */
-  readonly setup: number;
-  /** The solve itself. An iteration's own checks of its residual count here. */
-  readonly compute: number;
-  /** Computing the residual of a direct solve. */
-  readonly check: number;
-}
+import type { Backend, Seconds } from "@sem/core";
 
 /** Shares the time since its creation out among the parts of a solve, and checks for an abort between them. */
 export class Timer {

@@ -1,4 +1,5 @@
-import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector, polarPlane } from "@sem/core";
+import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { sketchLines } from "./lines.js";
 import { scatteredNodes, total } from "./nodes.js";

@@ -1,4 +1,5 @@
-import { abs2, add, along, type Expression, type Field, measureAt, mul, polarPlane } from "@sem/core";
+import { abs2, add, along, type Expression, type Field, mul } from "@sem/core";
+import { measureAt, polarPlane } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { total, volumeOf } from "./nodes.js";
 

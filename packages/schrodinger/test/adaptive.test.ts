@@ -23,7 +23,7 @@ test.each(Object.keys(backends))("on %s it goes down to f16 and f32, in about th
   const plain = await solve(H, SOURCE, { method: "pcg" });
   const before = H.separable.solves;
   const found = await solve(H, SOURCE, { method });
-  expect(found).toMatchObject({ converged: true, tolerance: 1e-11, notes: [], solves: found.iterations });
+  expect(found).toMatchObject({ converged: true, tolerance: 1e-11, warnings: [], solves: found.iterations });
   expect(found.iterations).toBeLessThanOrEqual(plain.iterations + 3);
   expect(found.stages).toContainEqual({ iteration: expect.any(Number), direction: "f16", residual: "f32" });
   // The transforms after the first switch are those of the copy in f32.
@@ -56,8 +56,11 @@ test.each([
 
 test("a backend without 16 bits gives a note", async () => {
   const plain = new Backend({ ...backends.reference.driver, halfFormats: [] });
-  const { converged, notes } = await solve(await stirred(grid(plain, { x: axis, y: axis })), SOURCE, { method });
-  expect([converged, ...notes]).toEqual([true, expect.stringMatching(/cannot store f16, so amp-pcg stopped at f32/)]);
+  const { converged, warnings } = await solve(await stirred(grid(plain, { x: axis, y: axis })), SOURCE, { method });
+  expect([converged, ...warnings]).toEqual([
+    true,
+    expect.stringMatching(/cannot store f16, so amp-pcg stopped at f32/),
+  ]);
 });
 
 test("mixed precision and an indefinite H are refused", async () => {

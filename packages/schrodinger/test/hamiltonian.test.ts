@@ -1,6 +1,7 @@
 import { add, along, coordinate, InputError, mul, variable } from "@sem/core";
 import { parseFormula } from "@sem/formula";
-import { hamiltonian, isSeparableFormula } from "@sem/schrodinger";
+import { hamiltonian } from "@sem/schrodinger";
+import { isSeparableFormula } from "@sem/schrodinger/internal";
 import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";

@@ -1,6 +1,7 @@
 import { InputError } from "@sem/core";
 import { native } from "@sem/native";
-import { hamiltonian, solve, solveArrays } from "@sem/schrodinger";
+import { hamiltonian, solve } from "@sem/schrodinger";
+import { solveArrays } from "@sem/schrodinger/internal";
 import { afterAll, describe, expect, test } from "vitest";
 import {
   box,
@@ -40,7 +41,7 @@ describe.each(PRECONDITIONERS)("with the preconditioner %s", (preconditioner) =>
     const H = await hamiltonian(space, {});
     const exact = "cos(pi*x) + cos(pi*x)*cos(pi*y)/2";
     const result = await solve(H, "pi^2*cos(pi*x)*(1 + cos(pi*y))", { method, preconditioner });
-    expect(result).toMatchObject({ converged: true, notes: [expect.stringMatching(/singular/)] });
+    expect(result).toMatchObject({ converged: true, warnings: [expect.stringMatching(/singular/)] });
     expect(await errorOf(space, result.solution, exact)).toBeLessThan(1e-8);
     await expect(solve(H, 1, { method, preconditioner })).rejects.toThrow(/^source: has the mean/);
   });

@@ -11,7 +11,7 @@ describe.each(["neumann", "periodic"])("with %s ends and no potential", (boundar
     const H = await laplacian(10, 4, precision);
     const exact = "cos(pi*x)*cos(2*pi*y)";
     const result = await solve(H, `5*pi^2*${exact}`);
-    expect(result).toMatchObject({ converged: true, iterations: 0, notes: [expect.stringMatching(/mean 0\.$/)] });
+    expect(result).toMatchObject({ converged: true, iterations: 0, warnings: [expect.stringMatching(/mean 0\.$/)] });
     expect(await errorOf(H.grid, result.solution, exact)).toBeLessThan(1e-6);
   });
 
@@ -22,7 +22,7 @@ describe.each(["neumann", "periodic"])("with %s ends and no potential", (boundar
     [4, 3, "abs(y - 0.3) - 0.545"],
   ])("Q%d on %d cells removes the quadrature error from the mean of %s", async (degree, cells, source) => {
     const result = await solve(await laplacian(degree, cells), source);
-    expect(result).toMatchObject({ converged: true, notes: [expect.stringMatching(/was removed/)] });
+    expect(result).toMatchObject({ converged: true, warnings: [expect.stringMatching(/was removed/)] });
     expect(result.residual).toBeLessThan(1e-12);
   });
 
@@ -57,7 +57,7 @@ test.each(["-pi^2/2", "-5*pi^2/4"])("the resonant potential %s is refused", asyn
 
 test("a resonance that only the grid's error hides is named", async () => {
   const result = await solve(await hamiltonian(await box("x y", 1, 4, 3), { potential: "-pi^2/2" }), 1);
-  expect(result.notes).toEqual([expect.stringMatching(/near a resonance/)]);
+  expect(result.warnings).toEqual([expect.stringMatching(/near a resonance/)]);
 });
 
 test("an iteration at a resonance does not converge, and says why", async () => {
@@ -69,6 +69,6 @@ test("an iteration at a resonance does not converge, and says why", async () => 
 test("a residual that rounding makes useless is pointed out", async () => {
   const space = await box("x", 1, 32, 30, { precision: "f32" });
   const result = await solve(await hamiltonian(space), "1");
-  expect(result).toMatchObject({ converged: true, notes: [expect.stringMatching(/confirms little/)] });
+  expect(result).toMatchObject({ converged: true, warnings: [expect.stringMatching(/confirms little/)] });
   expect(await errorOf(space, result.solution, "(1 - x^2)/2")).toBeLessThan(1e-6);
 });

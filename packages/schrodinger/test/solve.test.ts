@@ -1,6 +1,7 @@
 import { InputError } from "@sem/core";
 import { native } from "@sem/native";
-import { hamiltonian, solve, solveArrays } from "@sem/schrodinger";
+import { hamiltonian, solve } from "@sem/schrodinger";
+import { solveArrays } from "@sem/schrodinger/internal";
 import { afterAll, describe, expect, test } from "vitest";
 import {
   box,
@@ -32,7 +33,7 @@ describe.each([
     for (const separable of [undefined, 0, "-50*x^2"]) {
       const H = await hamiltonian(space, { potential, separable });
       const result = await solve(H, rough);
-      expect(result).toMatchObject({ converged: true, checked: 1, notes: [] });
+      expect(result).toMatchObject({ converged: true, checked: 1, warnings: [] });
       expect(result.iterations === 0).toBe(direct && separable === undefined);
       expect(result.history).toHaveLength(result.iterations + 1);
       expect(result.solves).toBe(H.separable.solves);
@@ -55,7 +56,7 @@ describe.each([
     expect(distance(await (await solve(H, source)).solution.read(), re)).toBeLessThan(1e-9);
     expect([...(await source.read())]).toEqual(parts[0]);
     const zero = await solve(H, 0);
-    expect(zero).toMatchObject({ converged: true, residual: 0, notes: [] });
+    expect(zero).toMatchObject({ converged: true, residual: 0, warnings: [] });
     expect(await space.norm(zero.solution)).toBe(0);
   });
 
@@ -67,7 +68,7 @@ describe.each([
     const space = await lopsided(precision);
     const H = await hamiltonian(space, { kinetic: scale, potential: (x, y) => scale * potential(x, y) });
     const result = await solve(H, (x, y) => scale * rough(x, y));
-    expect(result).toMatchObject({ converged: true, notes: [] });
+    expect(result).toMatchObject({ converged: true, warnings: [] });
     const expected = denseSolve(denseHamiltonian(space, potential), nodal(space, rough));
     expect(distance(await result.solution.read(), expected)).toBeLessThan(precision === "f64" ? 1e-9 : 3e-4);
   });

@@ -1,17 +1,7 @@
-import {
-  abs2,
-  add,
-  along,
-  call,
-  derivative,
-  type Expression,
-  type Field,
-  measureAt,
-  mul,
-  polarPlane,
-  type Scope,
-} from "@sem/core";
-import { localPotential, type SplitOperator } from "@sem/direct";
+import { abs2, add, along, call, derivative, type Expression, type Field, mul, type Scope } from "@sem/core";
+import { measureAt, polarPlane } from "@sem/core/internal";
+import type { SplitOperator } from "@sem/direct";
+import { localPotential } from "@sem/direct/internal";
 import type { EvolveOptions } from "./options.js";
 import type { PointwiseFlow } from "./pointwise.js";
 

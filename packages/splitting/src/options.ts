@@ -1,13 +1,7 @@
-import {
-  type Expression,
-  type Field,
-  InputError,
-  isComplex,
-  leavesOf,
-  type RunOptions,
-  requirePositive,
-} from "@sem/core";
-import { checkDensityTerms, type DensityTerms, type SplitOperator } from "@sem/direct";
+import { type Expression, type Field, InputError, isComplex, type RunOptions } from "@sem/core";
+import { leavesOf, requirePositive } from "@sem/core/internal";
+import type { DensityTerms, SplitOperator } from "@sem/direct";
+import { checkDensityTerms } from "@sem/direct/internal";
 import { type Scheme, type SchemeName, splittingScheme } from "./schemes.js";
 
 /** Dissipation: i ∂ψ/∂t = (1 − iγ)(H − μ)ψ. */

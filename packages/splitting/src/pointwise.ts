@@ -11,7 +11,8 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { localPotential, type SplitOperator } from "@sem/direct";
+import type { SplitOperator } from "@sem/direct";
+import { localPotential } from "@sem/direct/internal";
 import { type Flow, operatorAt } from "./flows.js";
 import type { Damping, EvolveOptions } from "./options.js";
 

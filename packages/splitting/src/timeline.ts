@@ -1,4 +1,5 @@
-import { InputError, requirePositive } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requirePositive } from "@sem/core/internal";
 
 /** Equal steps from one stop to the next. */
 export interface Leg {

@@ -3,7 +3,8 @@ import { splitOperator } from "@sem/direct";
 import { hermite } from "@sem/hermite";
 import { native } from "@sem/native";
 import { qk } from "@sem/qk";
-import { evolve, stepCount } from "@sem/splitting";
+import { evolve } from "@sem/splitting";
+import { stepCount } from "@sem/splitting/internal";
 import { describe, expect, test } from "vitest";
 import { COHERENT, formula, system } from "./support.js";
 

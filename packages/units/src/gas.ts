@@ -1,4 +1,5 @@
-import { InputError, requireInteger, requirePositive } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger, requirePositive } from "@sem/core/internal";
 import { ATOMS, type Atom, SI } from "./constants.js";
 import { type UnitSystem, unitSystem } from "./system.js";
 

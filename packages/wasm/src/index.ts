@@ -2,8 +2,9 @@
  * The backend for any browser or CPU: WebAssembly SIMD kernels on worker threads.
  * @module @sem/wasm
  */
-import { BackendError, requireInteger } from "@sem/core";
+import { BackendError } from "@sem/core";
 import { Backend, hostMemory, hostThreads } from "@sem/core/driver";
+import { requireInteger } from "@sem/core/internal";
 import { WasmDriver } from "./driver.js";
 import { Crew } from "./runtime/crew.js";
 import { detectFusion } from "./runtime/features.js";

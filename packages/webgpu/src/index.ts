@@ -2,8 +2,9 @@
  * The backend for GPUs, in browsers and in Node.
  * @module @sem/webgpu
  */
-import { InputError, requirePositive } from "@sem/core";
+import { InputError } from "@sem/core";
 import { hostMemory } from "@sem/core/driver";
+import { requirePositive } from "@sem/core/internal";
 import { autotune } from "./autotune.js";
 import { WebGpuBackend } from "./backend.js";
 import { describeAdapter, findAdapter, isSoftware, requestDevice, requireHardware } from "./device/adapter.js";

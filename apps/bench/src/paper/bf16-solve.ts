@@ -1,7 +1,7 @@
 /** The direct solve as tensor cores do it in bf16: all matrices and arrays are stored in bf16, and sums are in f32. */
 import { type Axis, abs2, add, along, type Backend, div, forEachEntry, grid, scoped, sub } from "@sem/core";
 import { packHalves, unpackHalves } from "@sem/core/driver";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 import { parseFormula } from "@sem/formula";
 import { XYZ } from "./problems.js";
 

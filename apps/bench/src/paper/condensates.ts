@@ -31,8 +31,7 @@ type Flow = readonly [string, GroundStateOptions, string?, string?];
 function race(lab: Lab, interaction: number, accuracy: number, flows: readonly Flow[]): Promise<Findings> {
   return lab.on(OWN, COARSE, async (mesh, size) => {
     const best = await search(lab, mesh, { interaction });
-    const errors = ({ course }: GroundState): number[] =>
-      course.map(({ energy }) => Math.abs(energy / best.energy - 1));
+    const errors = ({ trace }: GroundState): number[] => trace.map(({ energy }) => Math.abs(energy / best.energy - 1));
     const reached = (run: GroundState): number => errors(run).findIndex((error) => error < accuracy);
     const rows: Row[] = [];
     const runs = new Map([["Riemannian CG", best]]);
@@ -46,16 +45,16 @@ function race(lab: Lab, interaction: number, accuracy: number, flows: readonly F
         rows.push({ ...row, verdict: count < 0 ? "agrees" : "better" });
       } else if (iterations)
         rows.push(compare(`${label}, iterations`, iterations, count < 0 ? NaN : count, size, COUNT));
-      if (solves) rows.push(compare(`${label}, solves`, solves, run.course[count]?.solves ?? NaN, size, COUNT));
+      if (solves) rows.push(compare(`${label}, solves`, solves, run.trace[count]?.solves ?? NaN, size, COUNT));
     }
-    rows.push(report(`β = ${interaction}, Riemannian CG, solves`, "", `${best.course[reached(best)].solves}`, size));
+    rows.push(report(`β = ${interaction}, Riemannian CG, solves`, "", `${best.trace[reached(best)].solves}`, size));
     const chart = (label: string): LineChart => ({
       title: `The error of the energy at β = ${interaction}`,
       x: { label },
       y: { label: "|E − E*|/E*", log: true },
       curves: [...runs].map(([name, run]) => {
         const y = errors(run).slice(0, reached(run) + 1 || undefined);
-        return { name, y, x: y.map((_, k) => (label === "solves" ? run.course[k].solves : k)) };
+        return { name, y, x: y.map((_, k) => (label === "solves" ? run.trace[k].solves : k)) };
       }),
     });
     return { rows, charts: { iterations: chart("iterations"), solves: chart("solves") } };

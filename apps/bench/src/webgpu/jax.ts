@@ -1,6 +1,6 @@
 import { blockUntilReady, defaultDevice, init, jit, numpy as np } from "@jax-js/jax";
 import { forEachEntry, type Owned } from "@sem/core";
-import { symmetricEigen } from "@sem/direct";
+import { symmetricEigen } from "@sem/direct/internal";
 import { qk } from "@sem/qk";
 import { findAdapter } from "@sem/webgpu";
 import { globals } from "webgpu";

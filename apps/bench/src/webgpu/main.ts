@@ -1,4 +1,5 @@
-import { requireInteger, scoped } from "@sem/core";
+import { scoped } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { type Activity, type WebGpuBackend, webgpu } from "@sem/webgpu";
 import { Command } from "commander";
 import { type DirectSolve, directSolve } from "../direct-solve.js";

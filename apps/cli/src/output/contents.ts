@@ -1,6 +1,7 @@
 /** What the fields of a run are, and what its files are called. */
 import type { Field, Grid } from "@sem/core";
-import { fileNames, nodalSamples, type Samples, uniformSamples } from "@sem/io";
+import { nodalSamples, type Samples, uniformSamples } from "@sem/io";
+import { fileNames } from "@sem/io/internal";
 import type { Problem, Result, Run } from "@sem/problem";
 import type { View } from "@sem/schrodinger";
 import type { OutputFlags } from "./index.js";

@@ -1,6 +1,7 @@
 /** The files of the fields: NumPy's, which are always written, and those that options ask for. */
 import type { Field, Grid } from "@sem/core";
-import { fileNames, type Hdf5Group, hostSamples, type Samples, writeHdf5, writeNpy, writeVtk } from "@sem/io";
+import { type Hdf5Group, hostSamples, type Samples, writeHdf5, writeNpy, writeVtk } from "@sem/io";
+import { fileNames } from "@sem/io/internal";
 import { density, type View } from "@sem/schrodinger";
 import type { Claim } from "./claim.js";
 import { type Contents, directionsOf, samplesOf, stacked, symbolOf } from "./contents.js";
@@ -33,10 +34,10 @@ export async function writeGrids(claim: Claim, contents: Contents, uniform: Unif
   const { result, grid, states, modes, views } = contents;
   const single = symbolOf(result.task).name;
   const fields = Object.fromEntries([
-    ...states.map((field, k) => [states.length > 1 ? `state${k + 1}` : single, field]),
+    ...states.map((field, k) => [states.length > 1 ? `state${k}` : single, field]),
     ...modes.flatMap(([u, v], k) => [
-      [`u${k + 1}`, u],
-      [`v${k + 1}`, v],
+      [`u${k}`, u],
+      [`v${k}`, v],
     ]),
   ]);
   await claim.write("field.vtr", async (write) => writeVtk(write, await vtkFields(grid, fields, uniform)));

@@ -16,10 +16,10 @@ export function tablesOf({ result, history, grid }: Contents): [string, Table][]
       header(["state", "eigenvalue", "residual", ...Object.keys(states?.[0].energies ?? {})], states?.[0].observables),
       ...eigenvalues.map((value, k) => {
         const { energies = {}, observables = {} } = states?.[k] ?? {};
-        return [k + 1, value, residuals?.[k], ...Object.values(energies), ...Object.values(observables)];
+        return [k, value, residuals?.[k], ...Object.values(energies), ...Object.values(observables)];
       }),
     ],
-    excitations: [["mode", "frequency"], ...excitations.map((frequency, k) => [k + 1, frequency])],
+    excitations: [["mode", "frequency"], ...excitations.map((frequency, k) => [k, frequency])],
     probes: [
       ["probe", "real", "imaginary"],
       ...Object.entries(probes).map(([name, value]) => [name, ...(typeof value === "number" ? [value, 0] : value)]),

@@ -100,7 +100,7 @@ export function formatSweep(found: SweepResult): string {
 function quantitiesOf(result: Result): [string, Entry[]][] {
   const { energy, chemicalPotential, error, observables = {}, probes = {}, states = [] } = result;
   const numbered = (name: string, list: readonly (number | undefined)[] = []): Entry[] =>
-    list.map((value, k) => [`${name} ${k + 1}`, value]);
+    list.map((value, k) => [`${name} ${k}`, value]);
   const probe = ([name, value]: [string, number | readonly number[]]): Entry[] =>
     typeof value === "number"
       ? [[name, value]]

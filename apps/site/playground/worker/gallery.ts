@@ -1,4 +1,5 @@
-import { type Backend, call, type Expression, evaluate, type Field, type Grid, grid, transfer } from "@sem/core";
+import { type Backend, call, type Expression, evaluate, type Field, type Grid, grid } from "@sem/core";
+import { transfer } from "@sem/core/internal";
 import { slice } from "@sem/schrodinger";
 import type { Cut, Layout, Section } from "../messages.js";
 

@@ -20,8 +20,6 @@ export interface LevelDiagram extends Figure {
   readonly levels: readonly number[];
   /** The one to set off, counted from 0. */
   readonly selected?: number;
-  /** The number that the lowest level bears (0). */
-  readonly first?: number;
   /** The height of the plot in pixels. The default suits the width. */
   readonly height?: number;
 }
@@ -31,7 +29,7 @@ const CROWDED = 16;
 
 /** The diagram as an SVG document: a numbered bar for each level, with equal and close ones side by side. */
 export function levelDiagram(diagram: LevelDiagram): string {
-  const { title, levels, selected, first = 0 } = diagram;
+  const { title, levels, selected } = diagram;
   if (!levels.every((level, k) => Number.isFinite(level) && (k === 0 || level >= levels[k - 1]))) {
     throw new InputError("levels", "is not a list of finite, ascending numbers; sort it.");
   }
@@ -56,7 +54,7 @@ export function levelDiagram(diagram: LevelDiagram): string {
       const [y, chosen] = [heights[k], k === selected];
       const ends = { x1: x - 0.4 * slot, x2: x + 0.4 * slot, y1: y, y2: y };
       const bar = element("line", { ...ends, stroke: COLOURS[Number(chosen)], "stroke-width": chosen ? 4 : 2.5 });
-      const number = label(`${first + k}`, { x, y: y - 5, "text-anchor": "middle", "font-size": 11 });
+      const number = label(`${k}`, { x, y: y - 5, "text-anchor": "middle", "font-size": 11 });
       return chosen || slot >= CROWDED ? bar + number : bar;
     }),
   );

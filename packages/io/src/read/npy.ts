@@ -1,4 +1,5 @@
-import { InputError, requireInteger } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { type ByteSource, bytesOf, quote } from "./bytes.js";
 
 /** An array of numbers that is read a block at a time. */

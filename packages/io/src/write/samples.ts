@@ -1,4 +1,5 @@
-import { type Field, type Grid, InputError, type Precision, requireInteger, type Team, type Values } from "@sem/core";
+import { type Field, type Grid, InputError, type Precision, type Team, type Values } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { BLOCK } from "./field-bytes.js";
 
 /** Values on a tensor grid, which are made a slab at a time. */

@@ -1,4 +1,5 @@
-import { call, leavesOf } from "@sem/core";
+import { call } from "@sem/core";
+import { leavesOf } from "@sem/core/internal";
 import { isLayers } from "../axes/coefficient.js";
 import type { Evaluator } from "../inputs/index.js";
 import type { Plan } from "../problem.js";

@@ -1,4 +1,5 @@
-import { PRECISIONS, type Precision, polarPlane, scoped, sub } from "@sem/core";
+import { PRECISIONS, type Precision, scoped, sub } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 import type { GridOutcome } from "../runner.js";
 import { kineticOf, largest } from "../trust.js";
 import type { AccuracyPlan } from "./plan.js";

@@ -1,4 +1,5 @@
-import { call, type Expression, forEachEntry, type Grid, isComplex, leavesOf, type Matrix } from "@sem/core";
+import { call, type Expression, forEachEntry, type Grid, isComplex, type Matrix } from "@sem/core";
+import { leavesOf } from "@sem/core/internal";
 import { qk } from "@sem/qk";
 import type { Evaluator } from "../inputs/index.js";
 import { scatter } from "../scatter.js";

@@ -1,4 +1,5 @@
-import { type Expression, evaluate, InputError, leavesOf } from "@sem/core";
+import { type Expression, evaluate, InputError } from "@sem/core";
+import { leavesOf } from "@sem/core/internal";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
 import { FORMULA, REAL, type Written } from "../file/schema.js";

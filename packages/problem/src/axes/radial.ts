@@ -1,4 +1,5 @@
-import { type Axis, InputError, type PolarPlane, polarPlane } from "@sem/core";
+import { type Axis, InputError } from "@sem/core";
+import { type PolarPlane, polarPlane } from "@sem/core/internal";
 import type { RadialOptions } from "@sem/qk";
 import * as z from "zod/mini";
 import { optional, section, WHOLE } from "../file/schema.js";

@@ -1,4 +1,5 @@
-import { add, call, div, type Expression, isComplex, type Leaf, leavesOf, mul, sub, substitute } from "@sem/core";
+import { add, call, div, type Expression, isComplex, mul, sub } from "@sem/core";
+import { type Leaf, leavesOf, substitute } from "@sem/core/internal";
 
 const isTime = (leaf: Leaf): boolean => leaf.kind === "variable" && leaf.name === "t";
 

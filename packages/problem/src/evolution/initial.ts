@@ -1,4 +1,5 @@
-import { type Expression, InputError, requireInteger } from "@sem/core";
+import { type Expression, InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import type { Vortex } from "@sem/gpe";
 import * as z from "zod/mini";
 import type { AXIS_KEYS } from "../axes/index.js";

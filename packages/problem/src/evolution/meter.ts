@@ -1,5 +1,5 @@
 import { abs2, add, type Field, inner, type Kernel, mul, Resource, sub, variable } from "@sem/core";
-import { meanNonlinearity } from "@sem/direct";
+import { meanNonlinearity } from "@sem/direct/internal";
 import { isLinear } from "../terms/gas.js";
 import type { System, SystemPlan } from "./system.js";
 

@@ -1,5 +1,6 @@
 import { type Expression, InputError, type SolverOptions } from "@sem/core";
-import { type Damping, evolveArrays } from "@sem/splitting";
+import type { Damping } from "@sem/splitting";
+import { evolveArrays } from "@sem/splitting/internal";
 import * as z from "zod/mini";
 import { under } from "../axes/plan.js";
 import { FORMULA, optional, REAL, required, section, type ValuesOf } from "../file/schema.js";

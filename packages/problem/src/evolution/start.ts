@@ -9,8 +9,10 @@ import {
   mul,
   type SolverOptions,
 } from "@sem/core";
-import { type Eigenstates, lowestStates, lowestStatesArrays } from "@sem/eig";
-import { type GroundState, groundState, groundStateArrays, vortexFactor } from "@sem/gpe";
+import { type Eigenstates, lowestStates } from "@sem/eig";
+import { lowestStatesArrays } from "@sem/eig/internal";
+import { type GroundState, groundState, vortexFactor } from "@sem/gpe";
+import { groundStateArrays } from "@sem/gpe/internal";
 import { iterate } from "../checkpoints/iterate.js";
 import { localMinimumWarning } from "../condensate.js";
 import type { Context, Setting } from "../tasks/task.js";

@@ -1,5 +1,7 @@
-import { InputError, requireInteger } from "@sem/core";
-import { type EvolveOptions, SCHEME_NAMES, stepCount } from "@sem/splitting";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
+import { type EvolveOptions, SCHEME_NAMES } from "@sem/splitting";
+import { stepCount } from "@sem/splitting/internal";
 import * as z from "zod/mini";
 import { under } from "../axes/plan.js";
 import { optional, REAL, required, section, type ValuesOf, WHOLE, type Written, word } from "../file/schema.js";

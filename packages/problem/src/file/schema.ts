@@ -3,7 +3,7 @@
  * {@link validate} writes the one message.
  */
 import { InputError } from "@sem/core";
-import { nearestName } from "@sem/formula";
+import { nearestName } from "@sem/formula/internal";
 import * as z from "zod/mini";
 import { isRecord, WHOLE_FILE } from "./text.js";
 

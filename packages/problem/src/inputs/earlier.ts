@@ -1,5 +1,6 @@
 /** Samples from the output folder of an earlier run. */
-import { type Axis, InputError, requireInteger } from "@sem/core";
+import { type Axis, InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import { type ByteSource, decodeText, readNpy } from "@sem/io";
 import { planBoundary } from "../boundary.js";
 import { isRecord } from "../file/text.js";

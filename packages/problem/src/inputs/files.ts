@@ -2,10 +2,10 @@ import { InputError } from "@sem/core";
 import type { ByteSource } from "@sem/io";
 import type { InputFile } from "../result.js";
 
-type Content = ByteSource | Uint8Array | undefined;
-
 /** Gives the content of a file by the path in the problem. It gives nothing for a folder, or if there is no such file. */
-export type Files = (path: string) => Content | Promise<Content>;
+export type Files = (
+  path: string,
+) => ByteSource | Uint8Array | undefined | Promise<ByteSource | Uint8Array | undefined>;
 
 /** Web Crypto cannot hash a stream, so a longer file is hashed in blocks of this many bytes. */
 const DIGEST_BLOCK = 2 ** 26;

@@ -1,17 +1,6 @@
 /** Functions that a problem takes from files. */
-import {
-  along,
-  call,
-  type Expression,
-  evaluate,
-  type Grid,
-  InputError,
-  type Leaf,
-  leavesOf,
-  type Scope,
-  substitute,
-  variable,
-} from "@sem/core";
+import { along, call, type Expression, evaluate, type Grid, InputError, type Scope, variable } from "@sem/core";
+import { type Leaf, leavesOf, substitute } from "@sem/core/internal";
 import { type Plan, planProblem } from "../problem.js";
 import type { InputFile } from "../result.js";
 import { blaming, type Files, Shelf } from "./files.js";

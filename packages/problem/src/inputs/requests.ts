@@ -1,6 +1,6 @@
 /** Takes the sections that name a file out of a problem. Each becomes a constant, whose value is given grid by grid. */
 import { along, type Expression, type Grid, InputError, type Scope } from "@sem/core";
-import { nearestName } from "@sem/formula";
+import { nearestName } from "@sem/formula/internal";
 import { didYouMean, validate, type Written } from "../file/schema.js";
 import { isRecord } from "../file/text.js";
 import type { Setting } from "../tasks/task.js";

@@ -1,12 +1,5 @@
-import {
-  type Expression,
-  type Grid,
-  InputError,
-  leavesOf,
-  type RunOptions,
-  type SolverOptions,
-  substitute,
-} from "@sem/core";
+import { type Expression, type Grid, InputError, type RunOptions, type SolverOptions } from "@sem/core";
+import { leavesOf, substitute } from "@sem/core/internal";
 import { splitOperator } from "@sem/direct";
 import { type PoissonSolution, poisson } from "@sem/poisson";
 import { firstJump } from "../axes/coefficient.js";
@@ -85,7 +78,7 @@ export function planGeneralSolver(
         return solved;
       };
       const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
-      warnings.push(...found.notes, ...jumpWarnings(coefficient ?? 1, grid, setting));
+      warnings.push(...found.warnings, ...jumpWarnings(coefficient ?? 1, grid, setting));
       const values = { ...(found.spectrum && { spectrum: found.spectrum }), checked: 1 };
       return { convergence: found, H, values, ...(await completed(context, found.solution, data)) };
     },

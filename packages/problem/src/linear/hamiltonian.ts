@@ -1,7 +1,9 @@
-import { type Expression, type Field, isExpression, leavesOf, type NodalValues, type RunOptions } from "@sem/core";
-import { annihilatesConstants } from "@sem/direct";
+import type { Expression, Field, NodalValues, RunOptions } from "@sem/core";
+import { isExpression, leavesOf } from "@sem/core/internal";
+import { annihilatesConstants } from "@sem/direct/internal";
 import { type BoundaryData, poisson } from "@sem/poisson";
-import { type Hamiltonian, type Solution, solve, solveArrays } from "@sem/schrodinger";
+import { type Hamiltonian, type Solution, solve } from "@sem/schrodinger";
+import { solveArrays } from "@sem/schrodinger/internal";
 import type { BoundaryPlan } from "../boundary.js";
 import { iterate } from "../checkpoints/iterate.js";
 import type { OperatorPlan } from "../operator.js";
@@ -44,7 +46,7 @@ export function planHamiltonianSolver(
       const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
       loaded?.field.dispose();
       // Its first note is then on a source that was already balanced.
-      warnings.push(...(loaded?.note ? found.notes.with(0, loaded.note) : found.notes));
+      warnings.push(...(loaded?.note ? found.warnings.with(0, loaded.note) : found.warnings));
       const { spectrum, checked, stages } = found;
       const own = { ...(spectrum && { spectrum }), ...(stages && { stages }), checked };
       return { convergence: found, H, values: own, ...(await completed(context, found.solution, data)) };
@@ -76,7 +78,7 @@ async function solveClosed(
   const options = { ...control, tolerance, boundary: boundary.values };
   const found = scope.keep(await boundary.naming(() => operator.solve(source, options)));
   stopwatch.add(found.seconds);
-  warnings.push(...found.notes);
+  warnings.push(...found.warnings);
   return { convergence: found, solution: found.solution, grid: found.grid, H, values: { checked: 1 } };
 }
 

@@ -1,4 +1,5 @@
-import { type PhaseOptions, phaseArrays } from "@sem/cahn-hilliard";
+import type { PhaseOptions } from "@sem/cahn-hilliard";
+import { phaseArrays } from "@sem/cahn-hilliard/internal";
 import { add, type Expression, type Field, type Grid, InputError, isComplex, mul, scoped } from "@sem/core";
 import * as z from "zod/mini";
 import { atTime } from "../evolution/drive.js";

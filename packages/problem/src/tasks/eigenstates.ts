@@ -1,5 +1,7 @@
-import { type Field, InputError, type RunOptions, requireInteger } from "@sem/core";
-import { type Eigenstates, lowestStates, lowestStatesArrays } from "@sem/eig";
+import { type Field, InputError, type RunOptions } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
+import { type Eigenstates, lowestStates } from "@sem/eig";
+import { lowestStatesArrays } from "@sem/eig/internal";
 import { energyParts, exchange, type Hamiltonian } from "@sem/schrodinger";
 import { iterate } from "../checkpoints/iterate.js";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";

@@ -1,13 +1,7 @@
-import { InputError, type RunOptions, requireInteger } from "@sem/core";
-import {
-  excitationArrays,
-  type FlowOptions,
-  findVortices,
-  type GroundState,
-  groundState,
-  groundStateArrays,
-  type Start,
-} from "@sem/gpe";
+import { InputError, type RunOptions } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
+import { type FlowOptions, findVortices, type GroundState, groundState, type InitialState } from "@sem/gpe";
+import { excitationArrays, groundStateArrays } from "@sem/gpe/internal";
 import { iterate } from "../checkpoints/iterate.js";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
 import { componentNorms, localMinimumWarning, withExcitations } from "../condensate.js";
@@ -141,7 +135,7 @@ export const groundStateTask: Task<typeof KEYS> = {
   },
 };
 
-function planStart(initial: Written, formulas: Formulas): Start {
+function planStart(initial: Written, formulas: Formulas): InitialState {
   if (typeof initial === "string" && STARTS.includes(initial)) return initial;
   try {
     return formulas.expression("initial", initial);

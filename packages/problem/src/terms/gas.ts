@@ -1,5 +1,6 @@
 import { type Expression, InputError, isComplex } from "@sem/core";
-import { dipolar, dipolarArrays } from "@sem/gpe";
+import { dipolar } from "@sem/gpe";
+import { dipolarArrays } from "@sem/gpe/internal";
 import * as z from "zod/mini";
 import { FORMULA, optional, REAL, required, section, type ValuesOf } from "../file/schema.js";
 import type { Setting } from "../tasks/task.js";

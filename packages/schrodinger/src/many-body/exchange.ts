@@ -9,12 +9,12 @@ import {
   mul,
   type Operator,
   type Owned,
-  polarPlane,
   Resource,
   scoped,
   sub,
   variable,
 } from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { type Move, transposition } from "./transposition.js";
 

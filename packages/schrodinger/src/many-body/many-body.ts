@@ -1,15 +1,5 @@
-import {
-  type Axis,
-  add,
-  coordinate,
-  type Expression,
-  InputError,
-  matrixVector,
-  mul,
-  requireInteger,
-  requirePositive,
-  substitute,
-} from "@sem/core";
+import { type Axis, add, coordinate, type Expression, InputError, matrixVector, mul } from "@sem/core";
+import { requireInteger, requirePositive, substitute } from "@sem/core/internal";
 import { type PairPotential, readFormula, readPair, squaredDistance } from "./pair.js";
 
 /** With two points on each, more axes than this would take terabytes. */

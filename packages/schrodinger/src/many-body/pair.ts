@@ -1,18 +1,5 @@
-import {
-  abs2,
-  add,
-  call,
-  coordinate,
-  div,
-  type Expression,
-  evaluate,
-  InputError,
-  isComplex,
-  isExpression,
-  leavesOf,
-  requirePositive,
-  sub,
-} from "@sem/core";
+import { abs2, add, call, coordinate, div, type Expression, evaluate, InputError, isComplex, sub } from "@sem/core";
+import { isExpression, leavesOf, requirePositive } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 import type { Constants } from "../potential.js";
 

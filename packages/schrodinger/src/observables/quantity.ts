@@ -1,17 +1,5 @@
-import {
-  abs2,
-  along,
-  call,
-  type Expression,
-  type Grid,
-  InputError,
-  isComplex,
-  mul,
-  polarPlane,
-  sub,
-  substitute,
-  variable,
-} from "@sem/core";
+import { abs2, along, call, type Expression, type Grid, InputError, isComplex, mul, sub, variable } from "@sem/core";
+import { polarPlane, substitute } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 
 /** Something to measure of a state ψ. A real formula f stands for ∫ f |ψ|². */

@@ -1,4 +1,5 @@
-import { type Axis, forEachEntry, type Matrix, measureAt, sparseMatrix } from "@sem/core";
+import { type Axis, forEachEntry, type Matrix, sparseMatrix } from "@sem/core";
+import { measureAt } from "@sem/core/internal";
 import { total } from "../nodes.js";
 
 /** Between two nodes a squared interpolant has about one wave, which this many Gauss points integrate to rounding. */

@@ -1,4 +1,5 @@
-import { InputError, requireInteger } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 
 /** The points on each axis by default, for views of one, two and three axes. */
 const DEFAULT_POINTS: readonly number[] = [300, 300, 64];

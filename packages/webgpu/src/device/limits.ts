@@ -1,4 +1,5 @@
-import { InputError, requireInteger } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 
 /** The limits of a device that the backend plans by, under WebGPU's names. */
 export interface Limits {

@@ -1,4 +1,5 @@
-import { InputError, requireInteger } from "@sem/core";
+import { InputError } from "@sem/core";
+import { requireInteger } from "@sem/core/internal";
 import type { Limits } from "../device/limits.js";
 import { roundUp } from "../wgsl/shader.js";
 

@@ -19,7 +19,7 @@ export function chartsOf({ result, history }: Contents): Row[] {
   ] as const;
   for (const [stem, title, values] of spectra) {
     const levels = values.filter(Number.isFinite).sort((a, b) => a - b);
-    if (levels.length > 0) pictures.push([stem, levelDiagram({ title, levels, first: 1, width: WIDTH.chart })]);
+    if (levels.length > 0) pictures.push([stem, levelDiagram({ title, levels, width: WIDTH.chart })]);
   }
   if (history.length > 1) {
     const last = history.length - 1;

@@ -1,6 +1,7 @@
 /** Where to cut a field, so that its pictures show something. */
-import { along, call, type Field, type Grid, mul, planeSamples, polarPlane, sub } from "@sem/core";
-import type { Section } from "@sem/io";
+import { along, call, type Field, type Grid, mul, sub } from "@sem/core";
+import { planeSamples, polarPlane } from "@sem/core/internal";
+import type { Section } from "@sem/io/internal";
 import { slice, type View } from "@sem/schrodinger";
 import { directionsOf } from "../contents.js";
 

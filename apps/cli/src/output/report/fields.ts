@@ -1,6 +1,6 @@
 /** The pictures of the states, the modes and the views. */
 import type { Field } from "@sem/core";
-import { type Quantity, type Section, sectionPicture } from "@sem/io";
+import { type Quantity, type Section, sectionPicture } from "@sem/io/internal";
 import { pngUrl } from "@sem/io/node";
 import { density } from "@sem/schrodinger";
 import { type Contents, directionsOf, symbolOf } from "../contents.js";
@@ -40,7 +40,7 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
     states.map((field, k) => [
       field,
       several
-        ? { stem: `state-${k + 1}`, symbol, subject: `of state ${k + 1}` }
+        ? { stem: `state-${k}`, symbol, subject: `of state ${k}` }
         : { stem: "field", symbol, dense, unsigned: true },
     ]),
   );
@@ -49,14 +49,14 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   if (directions.length > 3 && symbol === "ψ" && main.pictures.length > 0) {
     for (const [k, axes] of planesOf(directions).entries()) {
       const section = sectionOf(await density(grid, states[0], { axes, points: 120 }));
-      const subject = several ? "of state 1" : undefined;
+      const subject = several ? "of state 0" : undefined;
       marginals.push(...(await draw([section], { stem: `density-${k}`, symbol: "density", subject, unsigned: true })));
     }
   }
   const amplitudes = modes.flatMap((pair, k) =>
     pair.map(
       (field, part) =>
-        [field, { stem: `mode-${k + 1}-${"uv"[part]}`, symbol: "uv"[part], subject: `of mode ${k + 1}` }] as const,
+        [field, { stem: `mode-${k}-${"uv"[part]}`, symbol: "uv"[part], subject: `of mode ${k}` }] as const,
     ),
   );
   return [

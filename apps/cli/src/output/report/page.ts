@@ -1,4 +1,4 @@
-import { escapeText } from "@sem/io";
+import { escapeText } from "@sem/io/internal";
 import { formatReport } from "../../report.js";
 import type { Claim } from "../claim.js";
 import { type Contents, directionsOf } from "../contents.js";

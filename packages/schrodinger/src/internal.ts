@@ -1,0 +1,5 @@
+// For the other @sem packages alone. Any release may change these.
+export { exchangeSize } from "./many-body/exchange.js";
+export { isSeparableFormula } from "./separability.js";
+export { solveArrays } from "./solve.js";
+export { checkView } from "./views/request.js";
