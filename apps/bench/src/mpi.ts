@@ -83,7 +83,8 @@ async function model(_: Backend, { threads: ranks, rounds }: Settings): Promise<
     const flops = (work.tilt ? 4 : 2) * work.dimensions * points * unknowns;
     const gamma = flops / typical({ work, threads: 1 }).seconds;
     const bytes = (16 * unknowns * (ranks - 1)) / ranks ** 2;
-    const messages = 2 * (ranks - 1) * Math.min(Math.max(Math.ceil(unknowns / ranks / 2 ** 19), 4), 256);
+    const panels = Math.ceil(unknowns / ranks / Math.max(2 ** 19, 4096 * ranks));
+    const messages = 2 * (ranks - 1) * Math.min(Math.max(panels, 4), 256);
     const seconds = flops / (ranks * gamma) + bytes / beta + messages * alpha;
     const found = typical({ work, threads: 1 }, ranks);
     const figures = [

@@ -77,7 +77,7 @@ errors = [
   np.einsum("aij,bij,ij->ab", psi, psi, w) - np.eye(2),
   abs(psi[0]) - exact(load("levels/nodes-x"), load("levels/nodes-X.2")),
   abs(load("levels/uniform")[0]) - exact(np.linspace(-7, 7, 15), load("levels/uniform-X.2")),
-  np.loadtxt("levels/levels.csv", delimiter=",", skiprows=1)[:, :2] - [[1, 3], [2, 5]],
+  np.loadtxt("levels/levels.csv", delimiter=",", skiprows=1)[:, :2] - [[0, 3], [1, 5]],
   series["centre"] - np.cos(np.linspace(0, 2, 5)),
   [centre(file) - np.cos(t) for t, file in frames],
   (abs(u)**2 - abs(v)**2) @ load("modes/weights-x") - np.ones(2)]

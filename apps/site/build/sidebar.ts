@@ -7,7 +7,7 @@ import { DOCS, filesBelow, READMES } from "./paths.js";
 const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   Start: ["quick-start", "installing", "playground"],
   Tutorials: ["quantum-dot", "condensate", "wave-packet", "two-electrons"].map((name) => `tutorials/${name}`),
-  Choices: ["grids", "backends", "webgpu"],
+  Choices: ["grids", "backends", "webgpu", "clusters"],
   Problems: ["command", "problem-file", "conventions", "units", "axes", "geometry", "observables"],
   Tasks: [
     "linear-solves",

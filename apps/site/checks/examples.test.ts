@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { afterAll, expect, test } from "vitest";
+import { hasMpi, LOCAL_ONLY } from "../../../packages/mpi/test/launch.js";
 import { ROOT } from "../build/paths.js";
 import { missingLine, missingNumber, samePlot } from "./compare.js";
 import { programsOf, runCommands, runProblemFile, runProgram, runPython } from "./examples.js";
@@ -14,8 +15,11 @@ mkdirSync(join(project, "node_modules"));
 symlinkSync(join(ROOT, "packages"), join(project, "node_modules/@sem"));
 afterAll(() => rmSync(project, { recursive: true }));
 
+Object.assign(process.env, LOCAL_ONLY);
+
 // The tests of @sem/backend-kit join the blocks of this guide, and run the conformance suite on them.
 const pages = PAGES.filter((page) => page !== "docs/write-a-backend.md")
+  .filter((page) => page !== "packages/mpi/README.md" || hasMpi("the example of @sem/mpi"))
   .map((page) => ({ page, blocks: blocksOf(page) }))
   .filter(({ blocks }) => blocks.length > 0);
 

@@ -1,5 +1,5 @@
 import { add, call, type Field, type Grid, InputError, scoped, sub } from "@sem/core";
-import { substitute } from "@sem/core/internal";
+import { RUN_OPTIONS, requireOptions, substitute } from "@sem/core/internal";
 import { eigenbasis } from "./eigenbasis.js";
 import { meterOf, type PhaseMeasures } from "./meter.js";
 import { type Model, type PhaseOptions, phaseArrays, readModel } from "./options.js";
@@ -36,12 +36,19 @@ interface Position {
 /** A look at the energy costs half a step. An odd gap also sees an oscillation from step to step. */
 const STEPS_PER_LOOK = 25;
 
+// biome-ignore format: a list
+const OPTIONS = [
+  "equation", "epsilon", "mobility", "freeEnergy", "stabilization", "source", "end", "step", "scheme", "samples",
+  "observe", ...RUN_OPTIONS,
+] as const;
+
 /**
  * Advances the real field φ in place by the Cahn–Hilliard or the Allen–Cahn equation. If it blows up, φ holds the last
  * finite state that was looked at. To go on from a checkpoint, give the same arguments: the run ends bit for bit as an
  * unbroken one.
  */
 export async function evolvePhase(grid: Grid, phi: Field, options: PhaseOptions): Promise<PhaseEvolution> {
+  requireOptions(options, OPTIONS);
   const model = readModel(grid, phi, options);
   const { equation = "cahn-hilliard", end, observe, checkpoint, onProgress, signal } = options;
   const { steps, source, conserves } = model;

@@ -6,6 +6,7 @@ import { contract } from "./contraction.js";
 import { InputError } from "./errors.js";
 import { abs2, along, call, div, type Expression, mul } from "./expression/tree.js";
 import { checkShape, type Layout, sizeOf } from "./layout.js";
+import { requireOptions } from "./options.js";
 import type { Precision } from "./precision.js";
 import { findNode, type NodalValues, requireFinite, sample } from "./sampling.js";
 
@@ -178,6 +179,7 @@ export interface GridOptions {
 
 /** The grid of the given axes, in the order of their keys. */
 export function grid(backend: Backend, axes: Readonly<Record<string, Axis>>, options: GridOptions = {}): Grid {
+  requireOptions(options, ["precision", "device"]);
   if (!Array.isArray(backend?.precisions))
     throw new InputError("backend", "is not a backend; await its factory first.");
   if (Object.keys(axes).length === 0) throw new InputError("axes", "is empty; give at least one axis.");

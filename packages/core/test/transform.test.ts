@@ -23,14 +23,14 @@ const fused = await alteredBackend((driver) => ({
     run: (input, output, scalars) => {
       expect([input.length, output.length]).toEqual(complex ? [2, 2] : [1, 1]);
       const multiply = (matrices, from) => {
-        const values = [...from[0].keys()].flatMap((k) => from.map((plane) => plane[k]));
+        const values = [...from[0].data.keys()].flatMap((k) => from.map(({ data }) => data[k]));
         for (const [k, value] of alongAxes(shape, matrices, values).entries()) {
-          output[k % from.length][Math.floor(k / from.length)] = value;
+          output[k % from.length].data[Math.floor(k / from.length)] = value;
         }
       };
       multiply(forward, input);
       if (multiplier) {
-        const lambda = Float64Array.from(sums(shape, multiplier.spectrum));
+        const lambda = { format: "f64", data: Float64Array.from(sums(shape, multiplier.spectrum)) };
         driver.prepareProgram(multiplier.program).run([lambda, ...output], scalars);
       }
       multiply(backward, output);

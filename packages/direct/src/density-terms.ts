@@ -36,6 +36,8 @@ export function checkDensityTerms(terms: DensityTerms, allowed: readonly string[
     }
   }
   for (const [key, term] of Object.entries({ interaction, nonlinearity })) {
+    if (typeof term === "string")
+      throw new InputError(key, "is a string; give a number, or an expression, such as parseFormula() makes.");
     const names = key === "nonlinearity" ? ["density", ...allowed] : allowed;
     const valid = typeof term === "number" ? Number.isFinite(term) : typeof term?.kind === "string" && !isComplex(term);
     const stray = valid && leavesOf(term).some((leaf) => leaf.kind === "variable" && !names.includes(leaf.name));

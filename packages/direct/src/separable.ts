@@ -17,7 +17,7 @@ import {
   Resource,
   variable,
 } from "@sem/core";
-import { polarPlane, requireInteger } from "@sem/core/internal";
+import { polarPlane, requireInteger, requireOptions } from "@sem/core/internal";
 import { AxisOperator } from "./axis-operator.js";
 import { type BandedInverse, bandedInverse } from "./banded-inverse.js";
 import { diagonalize, longAxisOf } from "./bases.js";
@@ -217,9 +217,9 @@ export class Separable extends Resource implements Operator {
 
   /** Enqueues output ← (A + shift)^exponent·input. Unless the exponent is whole, no eigenvalue may be negative. */
   power(input: Field, output: Field, options: ShiftOptions & { readonly exponent: number }): void {
-    const { exponent } = options;
+    const { exponent, ...shifting } = options;
     requireFinite("exponent", exponent);
-    const { offset, scale, cut } = this.#shifted(options, exponent < 0);
+    const { offset, scale, cut } = this.#shifted(shifting, exponent < 0);
     const { unit } = this.#spectrum;
     if (offset < -cut && !Number.isInteger(exponent)) {
       throw new InputError(
@@ -294,6 +294,7 @@ export class Separable extends Resource implements Operator {
 
   /** The lowest eigenvalue of A + shift, and the size up to which eigenvalues are left out, both in the spectrum's unit. */
   #shifted(options: ShiftOptions, divides: boolean): { offset: number; scale: number; cut: number } {
+    requireOptions(options, ["shift", "scale", "nullSpace"]);
     const { shift = 0, scale = 1, nullSpace = "refuse" } = options;
     requireFinite("shift", shift);
     requireFinite("scale", scale);
@@ -349,9 +350,8 @@ export class Separable extends Resource implements Operator {
 
 /** The operator Σₖ (−κₖ ∂ₖ² + Vₖ) on a grid. */
 export async function separable(grid: Grid, options: SeparableOptions = {}): Promise<Separable> {
-  const { kinetic = 1, potentials = [], ...rest } = options;
-  const [unknown] = Object.keys(rest);
-  if (unknown) throw new InputError(unknown, "is not an option; use kinetic and potentials.");
+  requireOptions(options, ["kinetic", "potentials"]);
+  const { kinetic = 1, potentials = [] } = options;
   const count = grid.axes.length;
   if (typeof kinetic !== "number" && kinetic?.length !== count) {
     throw new InputError("kinetic", `does not fit the axes; give one number, or a list of ${count}.`);

@@ -10,6 +10,7 @@ import {
   type Owned,
   variable,
 } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import type { Separable } from "./separable.js";
 
 /** H = separable + remainder + coupling: an operator with a separable part that solvers can invert. */
@@ -35,10 +36,9 @@ export interface SplitOptions {
 }
 
 /** Joins the parts, which stay the caller's to dispose of. It holds no field. */
-export async function splitOperator(
-  separable: Separable,
-  { remainder, coupling }: SplitOptions = {},
-): Promise<SplitOperator & Owned> {
+export async function splitOperator(separable: Separable, options: SplitOptions = {}): Promise<SplitOperator & Owned> {
+  requireOptions(options, ["remainder", "coupling"]);
+  const { remainder, coupling } = options;
   const { grid } = separable;
   if (coupling && coupling.grid !== grid) {
     throw new InputError("coupling", "is on another grid; build it on the grid of the separable part.");

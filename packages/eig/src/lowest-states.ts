@@ -10,7 +10,7 @@ import {
   scoped,
   variable,
 } from "@sem/core";
-import { Monitor, requireInteger, transfer } from "@sem/core/internal";
+import { Monitor, requireInteger, requireOptions, SOLVER_OPTIONS, transfer } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { singleOperator } from "@sem/direct/internal";
 import { blockArrays } from "./block.js";
@@ -61,11 +61,18 @@ export function lowestStatesArrays(options: EigenArraysOptions): number {
   return separable && !method && !restricted ? count + 1 : iterationArrays(blockSize(count, options.coupled), options);
 }
 
+// biome-ignore format: a list
+const OPTIONS = [
+  "count", "method", "inverse", "initial", "initialGrid", "subspace", "seed", ...SOLVER_OPTIONS,
+] as const;
+
 /**
  * The lowest eigenpairs of H, in the quadrature inner product. If H is separable they are products of 1D modes.
  * Otherwise block LOBPCG finds them, preconditioned by the separable part. A `method` that is named runs in either case.
  */
 export async function lowestStates(H: SplitOperator, options: EigenOptions = {}): Promise<Eigenstates> {
+  requireOptions(options, OPTIONS);
+  requireOptions(options.inverse ?? {}, ["shift", "tolerance"], "inverse");
   if (!H?.separable)
     throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
   const { grid, separable } = H;

@@ -1,4 +1,5 @@
 import { type Expression, type FunctionName, InputError } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import { FormulaError, quote } from "./error.js";
 import { type Builtin, builtin, COMPARISONS, functionNamed } from "./functions.js";
 import { Names, plain } from "./names.js";
@@ -27,6 +28,7 @@ const BINDING = { comparison: 1, sum: 2, product: 3, power: 4 } as const;
 
 /** Reads a formula. Throws a {@link FormulaError} that points at the first fault. */
 export function parseFormula(text: string, options: FormulaOptions = {}): Expression {
+  requireOptions(options, ["coordinates", "variables", "constants", "key"]);
   const { key = "formula" } = options;
   if (typeof text !== "string") throw new InputError(key, 'is not text; give a formula such as "x^2 + 1".');
   if (text.length > MOST_CHARACTERS) {

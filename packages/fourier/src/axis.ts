@@ -1,5 +1,5 @@
 import { type Axis, type DenseMatrix, InputError, type Matrix } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 
 /** The period and the size of a Fourier axis. */
 export interface FourierOptions {
@@ -14,9 +14,8 @@ const MOST_POINTS = 10_000;
 
 /** Checks the options as {@link fourier} does, and gives the number of unknowns without building the axis. */
 export function fourierSize(options: FourierOptions): number {
-  const { range, points, ...rest } = options ?? {};
-  const [unknown] = Object.keys(rest);
-  if (unknown) throw new InputError(unknown, "is not an option of a Fourier axis; use range and points.");
+  requireOptions(options, ["range", "points"]);
+  const { range, points } = options;
   if (range?.length !== 2 || !range.every(Number.isFinite) || !(range[0] < range[1])) {
     throw new InputError("range", "is not an interval; give two finite ends, the lower first, such as [-8, 8].");
   }

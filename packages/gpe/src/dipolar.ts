@@ -13,6 +13,7 @@ import {
   sparseMatrix,
   variable,
 } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import { componentAxis, componentMatrix } from "./components.js";
 import { inverseDistance, narrowConvolution, wideMatrix } from "./gaussians.js";
 import { truncatedKernel } from "./truncated-kernel.js";
@@ -48,6 +49,7 @@ export function dipolarArrays(spatial: number, options: DipolarOptions): number 
 
 /** ρ ↦ g∫ (1 − 3cos²θ)/|r − r′|³ ρ(r′) dr′, as the `nonlocal` term of a gas. All components carry the same dipole. */
 export function dipolar(grid: Grid, options: DipolarOptions): Operator & Owned {
+  requireOptions(options, ["strength", "direction", "cutoff"]);
   const axes = grid.axes.flatMap(({ discrete }, k) => (discrete ? [] : k));
   const curved = grid.axes.findIndex(({ radial, coefficient }) => radial || coefficient);
   if (curved >= 0) {

@@ -12,7 +12,7 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { Monitor } from "@sem/core/internal";
+import { Monitor, requireOptions, SOLVER_OPTIONS } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Condensate } from "./condensate.js";
 import { ModeSpace } from "./mode-space.js";
@@ -67,6 +67,7 @@ export function excitations(
   options: ExcitationOptions = {},
 ): Promise<Excitations> {
   return scoped(async (scope) => {
+    requireOptions(options, ["count", "interaction", "nonlinearity", "nonlocal", "norms", ...SOLVER_OPTIONS]);
     const { grid, separable } = H;
     const {
       count = 1,

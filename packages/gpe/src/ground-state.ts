@@ -9,7 +9,16 @@ import {
   type SolverOptions,
   scoped,
 } from "@sem/core";
-import { isExpression, leavesOf, Monitor, requireInteger, requirePositive, transfer } from "@sem/core/internal";
+import {
+  isExpression,
+  leavesOf,
+  Monitor,
+  requireInteger,
+  requireOptions,
+  requirePositive,
+  SOLVER_OPTIONS,
+  transfer,
+} from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { checkDensityTerms, singleOperator } from "@sem/direct/internal";
 import { lowestStatesArrays } from "@sem/eig/internal";
@@ -82,6 +91,7 @@ export function groundStateArrays(
   },
 ): number {
   const { interaction = 0, method = "riemannian-cg", initial, flow = {} } = options;
+  requireOptions(flow, ["step", "shift"], "flow");
   if (!Number.isFinite(interaction)) throw new InputError("interaction", `is ${interaction}; use a finite number.`);
   if (!Object.hasOwn(METHODS, method)) {
     throw new InputError("method", `is ${method}; use one of ${Object.keys(METHODS).join(", ")}.`);
@@ -109,8 +119,15 @@ export function groundStateArrays(
   return fields * (complex ? 2 : 1) + (general ? 3 : 0);
 }
 
+// biome-ignore format: a list
+const OPTIONS = [
+  "interaction", "nonlinearity", "nonlocal", "norms", "method", "initial", "starts", "seed", "rotation", "flow",
+  ...SOLVER_OPTIONS,
+] as const;
+
 /** The state of unit norm with the least Gross–Pitaevskii energy, ⟨ψ, Hψ⟩ + (β/2)∫|ψ|⁴. */
 export async function groundState(H: SplitOperator, options: GroundStateOptions = {}): Promise<GroundState> {
+  requireOptions(options, OPTIONS);
   if (!H?.separable) {
     throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
   }

@@ -1,5 +1,5 @@
 import { InputError } from "@sem/core";
-import { requireInteger, requirePositive } from "@sem/core/internal";
+import { requireInteger, requireOptions, requirePositive } from "@sem/core/internal";
 
 /** The size and the width of a Hermite axis. */
 export interface HermiteOptions {
@@ -9,21 +9,13 @@ export interface HermiteOptions {
   readonly scale?: number;
 }
 
-const OPTIONS: readonly string[] = ["points", "scale"];
 /** The matrices are dense: each takes 800 MB at this size. */
 const MOST_POINTS = 10_000;
 /** Scales up to this, and down to its inverse, leave the squares of all positions and spacings within f64. */
 const LARGEST_SCALE = 1e140;
 
 export function checked(options: HermiteOptions): Required<HermiteOptions> {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError("options", "is not a map of options; give { points } or { points, scale }.");
-  }
-  for (const [key, value] of Object.entries(options)) {
-    if (value !== undefined && !OPTIONS.includes(key)) {
-      throw new InputError(key, `is not an option of a Hermite axis; use ${OPTIONS.join(", ")}.`);
-    }
-  }
+  requireOptions(options, ["points", "scale"]);
   const { points, scale = 1 } = options;
   requireInteger("points", points, 1, MOST_POINTS);
   requirePositive("scale", scale);

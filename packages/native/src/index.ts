@@ -2,9 +2,10 @@
  * The backend for CPUs: SIMD kernels and a thread pool in a Node-API addon.
  * @module @sem/native
  */
+
 import { BackendError } from "@sem/core";
 import { Backend, hostThreads } from "@sem/core/driver";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 import { type InstructionSet, loadAddon } from "./addon.js";
 import { NativeDriver } from "./driver.js";
 
@@ -22,6 +23,7 @@ export interface NativeOptions {
 
 /** The native backend, in f64 and f32. It throws a `BackendError` if the addon was not built for this machine. */
 export async function native(options: NativeOptions = {}): Promise<Backend> {
+  requireOptions(options, ["threads", "instructionSet"]);
   const { threads = Math.min(hostThreads(), MOST_THREADS), instructionSet } = options;
   requireInteger("threads", threads, 1, MOST_THREADS);
   const addon = loadAddon();

@@ -97,6 +97,7 @@ test("every function refuses arguments of the wrong kind or range", () => {
     run: [engine, addon.createPlan(...plan), buffers, scalars, true, true],
     write: [engine, buffer, 8, new Float64Array(2)],
     read: [engine, buffer, 8, 2, true],
+    view: [buffer, 8, 2],
     idle: [engine],
   };
   for (const [name, args] of Object.entries(calls)) {
@@ -117,6 +118,17 @@ test("every function refuses arguments of the wrong kind or range", () => {
   expect(addon.read(engine, half, 0, 10, true).byteLength).toBe(20);
   expect(() => addon.read(engine, engine, 0, 0, true)).toThrow(/another kind/);
   expect(() => addon.run(...calls.run.with(2, [buffer, buffer, buffer]))).toThrow(/does not fit/);
+});
+
+test("a view shows its buffer alone, and stays safe when that is closed", () => {
+  const buffer = addon.createBuffer(8, 10);
+  expect(() => addon.view(buffer, 9, 2)).toThrow(/range/);
+  const [kept, ended] = [0, 1].map(() => new Float64Array(addon.view(buffer, 8, 2)));
+  kept.set([3, 4]);
+  expect([...new Float64Array(addon.read(engine, buffer, 8, 2, true))]).toEqual([3, 4]);
+  addon.detach(ended.buffer);
+  addon.close(buffer);
+  expect([ended.length, ...kept]).toEqual([0, 3, 4]);
 });
 
 test("handles that are closed in the middle of a call do no harm", () => {

@@ -1,5 +1,5 @@
 import { type Format, type Grid, type HalfFormat, InputError, PRECISIONS } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 import type { AdaptivePrecision } from "./types.js";
 
 const SINGLE_ROUNDOFF = PRECISIONS.f32.epsilon / 2;
@@ -23,17 +23,12 @@ export class PrecisionSelector {
   readonly #delay: number;
 
   constructor({ precision, backend }: Grid, options: AdaptivePrecision) {
-    const {
-      singleBelow = 1e-4,
-      halfBelow = 1e-6,
-      half = "f16",
-      indicator = "delayed",
-      delay,
-      single,
-      ...rest
-    } = options;
-    const [unknown] = Object.keys(rest).filter((key) => key !== "inverseDiagonal");
-    if (unknown) throw new InputError(`adaptive.${unknown}`, "is not an option; see AdaptivePrecision.");
+    requireOptions(
+      options,
+      ["single", "inverseDiagonal", "singleBelow", "halfBelow", "half", "indicator", "delay"],
+      "adaptive",
+    );
+    const { singleBelow = 1e-4, halfBelow = 1e-6, half = "f16", indicator = "delayed", delay, single } = options;
     for (const [key, value] of Object.entries({ singleBelow, halfBelow })) {
       if (typeof value === "number" && value >= 0) continue;
       throw new InputError(

@@ -13,7 +13,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 import { inverseSize, magnitude, requireGridField } from "./fields.js";
 
 /** What a projection is prepared for. */
@@ -178,6 +178,7 @@ export class Projection extends Resource {
 
 /** Prepares initial guesses for many solves with one operator. It holds 2·capacity + 2 fields, and then allocates nothing. */
 export function prepareProjection(operator: Operator, setup: ProjectionSetup = {}): Projection {
+  requireOptions(setup, ["capacity", "complex"]);
   return new Projection(operator, setup);
 }
 

@@ -1,5 +1,5 @@
 import { type Field, InputError, isComplex, type Operator, Resource } from "@sem/core";
-import { requirePositive } from "@sem/core/internal";
+import { requireOptions, requirePositive, SOLVER_OPTIONS } from "@sem/core/internal";
 import { AdaptiveGradients } from "./adaptive-gradients.js";
 import { AdaptiveVectors, adaptiveArrays } from "./adaptive-vectors.js";
 import { ConjugateGradients } from "./conjugate-gradients.js";
@@ -19,6 +19,8 @@ import type {
   Recurrence,
   SpectrumEstimate,
 } from "./types.js";
+
+const SOLVE_OPTIONS = ["warmStart", ...SOLVER_OPTIONS] as const;
 
 /** The Ritz values up to such a failure are all positive and finite, and would misstate the spectrum. */
 const SPECTRUM_UNKNOWN: readonly (KrylovFailure | undefined)[] = [
@@ -98,6 +100,7 @@ export class KrylovSolver extends Resource {
   /** Solves A·solution = rightHandSide. If it does not converge, the solution holds the last iterate. */
   async solve(rightHandSide: Field, solution: Field, options: KrylovOptions = {}): Promise<KrylovConvergence> {
     this.assertLive("solver");
+    requireOptions(options, SOLVE_OPTIONS);
     this.#check(rightHandSide, solution);
     if (this.#busy) throw new Error("This solver is still running; await one solve before starting the next.");
     const start = async (): Promise<number> => {
@@ -144,26 +147,29 @@ export class KrylovSolver extends Resource {
 
 /** Prepares conjugate gradients for many solves with one operator. */
 export function preparePcg(operator: Operator, setup: KrylovSetup = {}): KrylovSolver {
+  requireOptions(setup, ["preconditioner", "complex", "adaptive"]);
   return new KrylovSolver("pcg", operator, setup);
 }
 
 /** Solves A·solution = rightHandSide by preconditioned conjugate gradients, for a positive definite A. */
-export function pcg(
+export async function pcg(
   operator: Operator,
   rightHandSide: Field,
   solution: Field,
   options: KrylovOptions & Pick<KrylovSetup, "preconditioner" | "adaptive"> = {},
 ): Promise<KrylovConvergence> {
+  requireOptions(options, ["preconditioner", "adaptive", ...SOLVE_OPTIONS]);
   return solveOnce("pcg", operator, rightHandSide, solution, options);
 }
 
 /** Solves A·solution = rightHandSide by MINRES, for an A of either sign. The preconditioner must be linear. */
-export function minres(
+export async function minres(
   operator: Operator,
   rightHandSide: Field,
   solution: Field,
   options: KrylovOptions & Pick<KrylovSetup, "preconditioner"> = {},
 ): Promise<KrylovConvergence> {
+  requireOptions(options, ["preconditioner", ...SOLVE_OPTIONS]);
   return solveOnce("minres", operator, rightHandSide, solution, options);
 }
 

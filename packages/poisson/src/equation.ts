@@ -14,11 +14,11 @@ import {
   type Owned,
   variable,
 } from "@sem/core";
-import { isExpression, leavesOf, requirePositive } from "@sem/core/internal";
+import { isExpression, leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
 import { type OperatorFunction, type Separable, separable } from "@sem/direct";
 import { annihilatesConstants } from "@sem/direct/internal";
 import { type Coefficient, type Diffusion, diffusion } from "./diffusion.js";
-import { type PoissonOptions, parsed, requireKnown } from "./options.js";
+import { type PoissonOptions, parsed } from "./options.js";
 
 /** α + A, α + Aˢ, or α with a variable coefficient, where A is separable. */
 export interface Equation extends Operator {
@@ -37,7 +37,7 @@ export interface Equation extends Operator {
   };
 }
 
-const OPTIONS: readonly string[] = ["alpha", "kinetic", "coefficient", "fractional", "separable", "constants"];
+const OPTIONS = ["alpha", "kinetic", "coefficient", "fractional", "separable", "constants"] as const;
 
 /** Checks the options and builds the operator. What it holds is given to `keep`. */
 export async function equationOf(
@@ -92,7 +92,7 @@ export async function equationOf(
 
 function requireCompatible(grid: Grid, options: PoissonOptions): void {
   if (!grid?.axes) throw new InputError("grid", "is not a grid; build one with grid() of @sem/core.");
-  requireKnown(options, OPTIONS);
+  requireOptions(options, OPTIONS);
   const { fractional = 1, coefficient, separable: given, kinetic } = options;
   requirePositive("fractional", fractional);
   if (coefficient !== undefined && fractional !== 1) {

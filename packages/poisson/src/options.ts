@@ -1,14 +1,4 @@
-import {
-  type Convergence,
-  type Expression,
-  type Field,
-  type Grid,
-  InputError,
-  type NodalValues,
-  type Owned,
-  type Seconds,
-  type SolverOptions,
-} from "@sem/core";
+import type { Convergence, Expression, Field, Grid, NodalValues, Owned, Seconds, SolverOptions } from "@sem/core";
 import type { Separable } from "@sem/direct";
 import { parseFormula } from "@sem/formula";
 import type { BoundaryValues } from "./boundary.js";
@@ -66,10 +56,4 @@ export function parsed<T>(
   constants: PoissonOptions["constants"],
 ): Expression | T {
   return typeof given === "string" ? parseFormula(given, { coordinates: names, constants, key }) : given;
-}
-
-/** Refuses the first key of `options` that is not among the `known`. */
-export function requireKnown(options: object, known: readonly string[]): void {
-  const stray = Object.keys(options).find((key) => !known.includes(key));
-  if (stray) throw new InputError(stray, `is not an option; use ${known.join(", ")}.`);
 }

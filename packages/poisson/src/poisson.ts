@@ -13,26 +13,20 @@ import {
   type Scope,
   scoped,
 } from "@sem/core";
-import { isExpression, leavesOf, Monitor } from "@sem/core/internal";
+import { isExpression, leavesOf, Monitor, requireOptions } from "@sem/core/internal";
 import type { BorderedInverse, Separable } from "@sem/direct";
 import { type BoundaryData, uncheckedData } from "./boundary.js";
 import { type Closure, closureOf } from "./closure.js";
 import { type Charge, type Outcome, solveDirectly } from "./direct.js";
 import { type Equation, equationOf } from "./equation.js";
 import { solveIteratively } from "./iterative.js";
-import {
-  type PoissonOptions,
-  type PoissonSolution,
-  type PoissonSolveOptions,
-  parsed,
-  requireKnown,
-} from "./options.js";
+import { type PoissonOptions, type PoissonSolution, type PoissonSolveOptions, parsed } from "./options.js";
 
 const METHODS: readonly string[] = ["direct", "pcg", "minres"];
 // biome-ignore format: a list
-const SOLVE_OPTIONS: readonly string[] = [
+const SOLVE_OPTIONS = [
   "boundary", "method", "closed", "initial", "tolerance", "maxIterations", "onProgress", "signal", "checkpoint",
-];
+] as const;
 /** An eigenvalue below this share of the scale of the low ones is likely to be 0 but for the grid's error. */
 const NEAR_RESONANCE = 1e-4;
 
@@ -123,7 +117,7 @@ export class Poisson extends Resource implements Operator {
 
   /** Checks the options. In mixed precision a separable operator is iterated on too, with its inverse in f32. */
   #isDirect(options: PoissonSolveOptions): boolean {
-    requireKnown(options, SOLVE_OPTIONS);
+    requireOptions(options, SOLVE_OPTIONS);
     const { method } = options;
     const { alpha, diffusion, fractional } = this.#equation;
     if (method !== undefined && !METHODS.includes(method)) {

@@ -1,4 +1,5 @@
 import { add, type Expression, InputError } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import { nearestName } from "@sem/formula/internal";
 import * as z from "zod/mini";
 import { ACCURACY_KEYS, type AccuracyPlan, planAccuracy, withStandIns } from "./accuracy/plan.js";
@@ -62,7 +63,9 @@ const KEYS_WANTED = 'lines of "key: value", starting with task and axes';
  * Reads a problem from YAML or JSON, and checks all that can be checked without a backend. A fault gives an
  * `InputError` whose key is the dotted path in the file, or `problem` for the text as a whole.
  */
-export function parseProblem(text: string, { overrides = [] }: ParseOptions = {}): Problem {
+export function parseProblem(text: string, options: ParseOptions = {}): Problem {
+  requireOptions(options, ["overrides"]);
+  const { overrides = [] } = options;
   const data = readData(text);
   const problem = (isRecord(data) ? overrides.reduce(applyOverride, data) : data) as Problem;
   planProblem(problem);

@@ -10,6 +10,7 @@ import {
   type RunOptions,
   scoped,
 } from "@sem/core";
+import { RUN_OPTIONS, requireOptions } from "@sem/core/internal";
 import { refine } from "./accuracy/refine.js";
 import { jumpWarnings } from "./axes/coefficient.js";
 import { type Checkpoints, checkpointer } from "./checkpoints/index.js";
@@ -95,6 +96,7 @@ export class Run extends Resource {
  * anything is built. A run that does not converge returns, and says so in its result.
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
+  requireOptions(options, ["precision", "host", "checkpoints", "files", "start", "onPlan", "onSample", ...RUN_OPTIONS]);
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
   const unread = planProblem(problem);
   if (unread.sweep) {

@@ -110,13 +110,9 @@ async function readViews(
   signal?: AbortSignal,
 ): Promise<Record<string, View<readonly number[]>>> {
   const found: [string, View<readonly number[]>][] = [];
-  for (const [name, view] of views) {
+  for (const [name, { kind, state, ...view }] of views) {
     signal?.throwIfAborted();
-    const { coordinates, values, imaginary, ...rest } = await { slice, density }[view.kind](
-      grid,
-      fields[view.state],
-      view,
-    );
+    const { coordinates, values, imaginary, ...rest } = await { slice, density }[kind](grid, fields[state], view);
     const lists = { coordinates: coordinates.map((points) => [...points]), values: [...values] };
     found.push([name, { ...rest, ...lists, ...(imaginary && { imaginary: [...imaginary] }) }]);
   }

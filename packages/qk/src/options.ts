@@ -1,5 +1,5 @@
 import { type Axis, InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 
 /** What vanishes at one end of an axis: u (`dirichlet`), the outward derivative ∂u/∂n (`neumann`), or ∂u/∂n + robin·u. */
 export type EndCondition =
@@ -67,7 +67,6 @@ export interface Plan {
   readonly size: number;
 }
 
-const OPTIONS: readonly string[] = ["range", "cells", "edges", "degree", "boundary", "coefficient", "radial"];
 const HIGHEST_DEGREE = 256;
 const MOST_WINDING = 1_000_000;
 /** The most entries of a matrix: 3 GB. */
@@ -76,14 +75,7 @@ const MOST_ENTRIES = 2 ** 28;
 const LONGEST = 1e150;
 
 export function plan(options: QkOptions): Plan {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError("options", "is missing; give { range, degree, cells } or { edges, degree }.");
-  }
-  for (const [key, value] of Object.entries(options)) {
-    if (value !== undefined && !OPTIONS.includes(key)) {
-      throw new InputError(key, `is not an option of a Q^k axis; use ${OPTIONS.join(", ")}.`);
-    }
-  }
+  requireOptions(options, ["range", "cells", "edges", "degree", "boundary", "coefficient", "radial"]);
   const { degree, boundary = "dirichlet", range, cells, edges } = options as Partial<EqualCells & UnequalCells>;
   requireInteger("degree", degree, 1, HIGHEST_DEGREE);
   if (edges !== undefined && (range !== undefined || cells !== undefined)) {

@@ -133,7 +133,7 @@ test("qkSize builds nothing, and an axis does not share the caller's edges", () 
 
 const good = { range: [0, 1], degree: 2, cells: 2 };
 test.each([
-  [undefined, "options", /missing/],
+  [undefined, "options", /not a map/],
   [{ ...good, degree: 0 }, "degree", /1 to 256/],
   [{ ...good, degree: 257 }, "degree", /1 to 256/],
   [{ ...good, degree: "2" }, "degree", /the text "2"/],

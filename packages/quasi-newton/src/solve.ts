@@ -11,7 +11,7 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { Monitor, requirePositive } from "@sem/core/internal";
+import { Monitor, requireOptions, requirePositive, SOLVER_OPTIONS } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Damper } from "./damping.js";
 import { type Nonlinearity, quasiNewtonArrays, readReaction } from "./nonlinearity.js";
@@ -49,6 +49,8 @@ const PATIENCE = 30;
 /** The growth of u, and that of the most negative slope, that count as divergence. */
 const RUNAWAY = { size: 1e30, slope: 1e8 } as const;
 
+const OPTIONS = ["nonlinearity", "diffusion", "shift", "damping", ...SOLVER_OPTIONS] as const;
+
 const STABLE_ONLY =
   "There may be no solution, or only an unstable one, which this method cannot reach. Try another start, or " +
   "approach the problem in steps of a parameter.";
@@ -65,6 +67,7 @@ export async function solveNonlinear(
     readonly source?: Expression;
   },
 ): Promise<QuasiNewtonConvergence> {
+  requireOptions(options, ["source", ...OPTIONS]);
   const { eigenvalue: _, ...result } = await iterate(H, u, options, options.source ?? 0);
   return result;
 }
@@ -86,6 +89,7 @@ export async function nonlinearEigenstate(
     readonly eigenvalue: number;
   }
 > {
+  requireOptions(options, ["norm", ...OPTIONS]);
   const { norm = 1 } = options;
   requirePositive("norm", norm);
   return iterate(H, u, options, 0, norm);

@@ -89,7 +89,9 @@ test("Tables 4 and 5: −Δu + u + u³ = g between Neumann walls", async () => {
 
 test("the rate does not depend on the grid", async () => {
   for (const cells of [6, 24]) {
-    const { history } = await (await system(TABLE_4.axes(cells))).run(TABLE_4.f, "0.1*x + 0.1", TABLE_4);
+    const { history } = await (await system(TABLE_4.axes(cells))).run(TABLE_4.f, "0.1*x + 0.1", {
+      source: TABLE_4.source,
+    });
     expect(history.at(-1) / history.at(-2)).toBeCloseTo(0.31, 1);
   }
 });

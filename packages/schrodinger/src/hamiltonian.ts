@@ -11,7 +11,7 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { requirePositive } from "@sem/core/internal";
+import { requireOptions, requirePositive } from "@sem/core/internal";
 import { operatorSum, type Separable, type SplitOperator, separable, splitOperator } from "@sem/direct";
 import { boxEnergy } from "@sem/direct/internal";
 import { chooseSeparablePart } from "./choice.js";
@@ -91,9 +91,12 @@ export class Hamiltonian extends Resource implements SplitOperator {
   }
 }
 
-/** The Hamiltonian −Σₖ κₖ ∂ₖ² + V on a grid. */
+/** The Hamiltonian −Σₖ κₖ ∂ₖ² + V on a grid. What `manyBody` gives can serve as the options. */
 export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promise<Hamiltonian> {
   return scoped(async (scope) => {
+    const isSystem = options instanceof Object && "axes" in options && "coordinates" in options;
+    const own: HamiltonianOptions = isSystem ? { ...options, ...{ axes: undefined, coordinates: undefined } } : options;
+    requireOptions(own, ["potential", "kinetic", "separable", "rotation", "coupling", "evolving", "constants"]);
     const parts: Owned[] = [];
     const keep: Scope["keep"] = (part) => {
       parts.push(part);

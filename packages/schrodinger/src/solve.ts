@@ -10,7 +10,7 @@ import {
   type SolverOptions,
   scoped,
 } from "@sem/core";
-import { Monitor } from "@sem/core/internal";
+import { Monitor, requireOptions, SOLVER_OPTIONS } from "@sem/core/internal";
 import { annihilatesConstants, centre, removeMean, singleOperator } from "@sem/direct/internal";
 import { type KrylovConvergence, type PrecisionStage, type Rival, rivalPreconditioner } from "@sem/pcg";
 import { prepareAdaptive } from "./adaptive-solve.js";
@@ -115,11 +115,12 @@ export function solveArrays(
  */
 export function solve(H: Hamiltonian, source: string | NodalValues, options: SolveOptions = {}): Promise<Solution> {
   return scoped(async (scope) => {
+    requireOptions(options, ["method", "preconditioner", "initial", ...SOLVER_OPTIONS]);
     if (!H?.separable) throw new InputError("H", "is not a Hamiltonian; await hamiltonian() first.");
     if (H.coupling)
       throw new InputError("H", "has a rotation, which solve does not take; use pcg or minres of @sem/pcg.");
     const { grid, separable } = H;
-    const { method, preconditioner = "separable" } = options;
+    const { method, preconditioner = "separable", initial, ...control } = options;
     const direct = allowsDirect(options) && H.remainder === undefined;
     if (method === "direct" && !direct) {
       throw new InputError(
@@ -147,7 +148,7 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
       solution = scope.keep(grid.field({ complex: sampled.complex }));
       const singular = H.remainder === undefined && annihilatesConstants(separable);
       const warnings = singular ? [await removeMean(grid, sampled)] : [];
-      const iteration = { ...options, method: method === "direct" ? undefined : method, rival, adaptive };
+      const iteration = { ...control, method: method === "direct" ? undefined : method, rival, adaptive };
       const rough: RoughSolve = async (right, correction, given) => {
         const operator = single ?? H;
         if (direct) invert(operator.separable, right, correction, singular);
@@ -156,10 +157,10 @@ export function solve(H: Hamiltonian, source: string | NodalValues, options: Sol
           ? 0
           : (await solveIteratively(operator, right, correction, { ...iteration, ...limits })).iterations;
       };
-      const warmStart = options.initial !== undefined && !singular;
-      if (options.initial) grid.assign(solution, solution.complex ? options.initial : call("real", options.initial));
+      const warmStart = initial !== undefined && !singular;
+      if (initial) grid.assign(solution, solution.complex ? initial : call("real", initial));
       const { lacking, ...convergence }: Omit<KrylovConvergence, "failure"> = single
-        ? await refine(H, single, [sampled, solution], rough, options)
+        ? await refine(H, single, [sampled, solution], rough, control)
         : await solveIteratively(H, sampled, solution, { ...iteration, warmStart });
       if (lacking)
         warnings.push(`The ${grid.backend.name} backend cannot store ${lacking}, so amp-pcg stopped at f32.`);

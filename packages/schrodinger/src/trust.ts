@@ -1,5 +1,5 @@
 import { type Axis, type Expression, type Field, isSparse, type Matrix, matrixVector } from "@sem/core";
-import { polarPlane } from "@sem/core/internal";
+import { polarPlane, requireOptions } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { sketchLines } from "./lines.js";
 import { scatteredNodes, total } from "./nodes.js";
@@ -45,6 +45,7 @@ const LONGEST = { sparse: 2 ** 14, dense: 2 ** 9 } as const;
  * state is zero or not finite.
  */
 export async function trust(H: SplitOperator, state: Field, options: TrustOptions = {}): Promise<AxisTrust[]> {
+  requireOptions(options, ["negligible", "potential"]);
   const { grid, separable } = H;
   const { negligible = 1e-8, potential } = options;
   const lines = await sketchLines(grid, state);

@@ -1,4 +1,5 @@
 import { type Field, InputError, scoped } from "@sem/core";
+import { RUN_OPTIONS, requireOptions } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { NormKeeper } from "./norm.js";
 import { checkArguments, type EvolveOptions } from "./options.js";
@@ -30,15 +31,22 @@ export interface Evolution {
 /** The least flows between two looks for a blow-up, which cost about as much as one. */
 const FLOWS_PER_LOOK = 32;
 
+// biome-ignore format: a list
+const OPTIONS = [
+  "end", "start", "step", "tolerance", "scheme", "nodes", "drive", "absorber", "damping", "interaction",
+  "nonlinearity", "nonlocal", "times", "observe", "glance", "spare", ...RUN_OPTIONS,
+] as const;
+
 /**
  * Advances the complex field ψ in place by i ∂ψ/∂t = (A + B + C)ψ. A is the separable part of H and C its coupling. B is its
  * remainder, with the options' potentials and terms of the density. After an abort ψ is left in the middle of a step.
  * To go on from a checkpoint, give ψ at `start` again: the run ends bit for bit as an unbroken one.
  */
 export async function evolve(H: SplitOperator, psi: Field, options: EvolveOptions): Promise<Evolution> {
-  checkArguments(H, psi, options ?? {});
-  const { start = 0, end, step, tolerance, absorber, damping, times = [] } = options ?? {};
-  const { spare, checkpoint, onProgress, signal } = options ?? {};
+  requireOptions(options, OPTIONS);
+  checkArguments(H, psi, options);
+  const { start = 0, end, step, tolerance, absorber, damping, times = [] } = options;
+  const { spare, checkpoint, onProgress, signal } = options;
   const { grid, separable } = H;
   const legs = legsOf(start, end, step, times);
   const stages = chooseStages(H, options);

@@ -1,5 +1,5 @@
 import { type Expression, type Field, InputError, isComplex, type RunOptions } from "@sem/core";
-import { leavesOf, requirePositive } from "@sem/core/internal";
+import { leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
 import type { DensityTerms, SplitOperator } from "@sem/direct";
 import { checkDensityTerms } from "@sem/direct/internal";
 import { type Scheme, type SchemeName, splittingScheme } from "./schemes.js";
@@ -121,7 +121,8 @@ function checkPotential(key: string, potential: Expression): void {
 }
 
 function checkDamping(damping: Damping, absorbs: boolean): void {
-  requirePositive("damping.rate", damping?.rate);
+  requireOptions(damping, ["rate", "chemicalPotential"], "damping");
+  requirePositive("damping.rate", damping.rate);
   const { chemicalPotential } = damping;
   if (chemicalPotential === undefined ? !absorbs : Number.isFinite(chemicalPotential)) return;
   const cause = chemicalPotential === undefined ? "missing, so the absorbed norm would be put back" : chemicalPotential;

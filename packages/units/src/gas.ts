@@ -1,5 +1,5 @@
 import { InputError } from "@sem/core";
-import { requireInteger, requirePositive } from "@sem/core/internal";
+import { requireInteger, requireOptions, requirePositive } from "@sem/core/internal";
 import { ATOMS, type Atom, SI } from "./constants.js";
 import { type UnitSystem, unitSystem } from "./system.js";
 
@@ -41,6 +41,7 @@ export interface TrappedGas {
 
 /** κ, V and β of a trapped gas. In 3D β = 4πħ²aN/m, and each axis that is not kept divides it by √(2πħ/mω). */
 export function trappedGas(options: TrappedGasOptions): TrappedGas {
+  requireOptions(options, ["atom", "number", "scatteringLength", "frequencies", "dimensions", "units"]);
   const { number, scatteringLength, frequencies, dimensions = 3 } = options;
   const mass = massOf(options.atom);
   requirePositive("number", number);

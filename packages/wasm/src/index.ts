@@ -2,9 +2,10 @@
  * The backend for any browser or CPU: WebAssembly SIMD kernels on worker threads.
  * @module @sem/wasm
  */
+
 import { BackendError } from "@sem/core";
 import { Backend, hostMemory, hostThreads } from "@sem/core/driver";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, requireOptions } from "@sem/core/internal";
 import { WasmDriver } from "./driver.js";
 import { Crew } from "./runtime/crew.js";
 import { detectFusion } from "./runtime/features.js";
@@ -42,6 +43,7 @@ export function wasmFeatures(): WasmFeatures {
 
 /** The WebAssembly backend, in f64 and f32. It throws a `BackendError` if WebAssembly with SIMD does not run. */
 export async function wasm(options: WasmOptions = {}): Promise<Backend> {
+  requireOptions(options, ["threads", "memory"]);
   const {
     threads = Math.min(hostThreads(), MOST_DEFAULT_THREADS),
     memory = Math.max(Math.floor(Math.min(hostMemory(), MOST_BYTES)), LEAST_BYTES),

@@ -2,9 +2,10 @@
  * The backend for GPUs, in browsers and in Node.
  * @module @sem/webgpu
  */
+
 import { InputError } from "@sem/core";
 import { hostMemory } from "@sem/core/driver";
-import { requirePositive } from "@sem/core/internal";
+import { requireOptions, requirePositive } from "@sem/core/internal";
 import { autotune } from "./autotune.js";
 import { WebGpuBackend } from "./backend.js";
 import { describeAdapter, findAdapter, isSoftware, requestDevice, requireHardware } from "./device/adapter.js";
@@ -61,9 +62,9 @@ export async function webgpu(options: WebGpuOptions = {}): Promise<WebGpuBackend
   }
 }
 
-function checkOptions({ device, software = true, limits = {}, tiles = {}, memory, ...rest }: WebGpuOptions): void {
-  const [unknown] = Object.keys(rest);
-  if (unknown) throw new InputError(unknown, "is not an option; use device, software, limits, tiles and memory.");
+function checkOptions(options: WebGpuOptions): void {
+  requireOptions(options, ["device", "software", "limits", "tiles", "memory"]);
+  const { device, software = true, limits = {}, tiles = {}, memory } = options;
   if (device !== undefined && typeof device?.createBuffer !== "function") {
     throw new InputError("device", "is not a GPUDevice; give what an adapter's requestDevice() resolves to.");
   }

@@ -82,7 +82,8 @@ export const eigenstatesTask: Task<typeof KEYS> = {
         return coarseToFine(coarse, context, async (here, initial) => {
           const { grid, scope, stopwatch } = here;
           const H = await stopwatch.time("setup", () => operator.build(grid, scope));
-          const subspace = symmetry && scope.own(await stopwatch.time("setup", () => exchange(H, symmetry)));
+          const kind = symmetry && { particles: symmetry.particles, symmetry: symmetry.symmetry };
+          const subspace = kind && scope.own(await stopwatch.time("setup", () => exchange(H, kind)));
           const isLast = grid === context.grid;
           const wanted = isLast ? count : Math.min(starts, subspace?.dimension ?? grid.size);
           const options = { count: wanted, method, inverse, initial, subspace, ...iteration };

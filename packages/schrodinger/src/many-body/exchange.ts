@@ -14,7 +14,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { polarPlane } from "@sem/core/internal";
+import { polarPlane, requireOptions } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { type Move, transposition } from "./transposition.js";
 
@@ -62,6 +62,7 @@ export function exchangeSize(
 /** Checks that H treats the particles alike, and prepares the projection onto their symmetry. */
 export function exchange(H: SplitOperator, options: ExchangeOptions): Promise<Exchange> {
   return scoped(async (scope) => {
+    requireOptions(options, ["particles", "symmetry"]);
     const { grid, separable, coupling } = H;
     const particles = indicesOf(grid, options);
     for (const [j, axis] of particles.slice(1).flatMap((own) => [...own.entries()])) {

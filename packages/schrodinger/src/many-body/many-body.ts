@@ -1,5 +1,5 @@
 import { type Axis, add, coordinate, type Expression, InputError, matrixVector, mul } from "@sem/core";
-import { requireInteger, requirePositive, substitute } from "@sem/core/internal";
+import { requireInteger, requireOptions, requirePositive, substitute } from "@sem/core/internal";
 import { type PairPotential, readFormula, readPair, squaredDistance } from "./pair.js";
 
 /** With two points on each, more axes than this would take terabytes. */
@@ -48,6 +48,7 @@ export function manyBody<A extends ParticleAxis>(
   axes: Readonly<Record<string, A>>,
   options: ManyBodyOptions,
 ): ManyBody<A> {
+  requireOptions(options, ["count", "mass", "charge", "trap", "pair", "kinetic", "constants"]);
   const { count, mass = 1, charge = 1, trap = 0, kinetic = 1, constants } = options;
   const names = Object.keys(axes);
   const coordinates = particleCoordinates(names, count);

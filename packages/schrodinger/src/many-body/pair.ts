@@ -1,5 +1,5 @@
 import { abs2, add, call, coordinate, div, type Expression, evaluate, InputError, isComplex, sub } from "@sem/core";
-import { isExpression, leavesOf, requirePositive } from "@sem/core/internal";
+import { isExpression, leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 import type { Constants } from "../potential.js";
 
@@ -41,7 +41,8 @@ export function readFormula(
 /** Checks a pair potential, and returns it as a function of the squared distance. */
 export function readPair(pair: PairPotential, constants?: Constants): (squared: Expression) => Expression {
   if (typeof pair === "object" && pair !== null && "coulomb" in pair) {
-    const { strength = 1, softening } = pair.coulomb ?? {};
+    requireOptions(pair.coulomb, ["strength", "softening"], "pair.coulomb");
+    const { strength = 1, softening } = pair.coulomb;
     if (!Number.isFinite(strength))
       throw new InputError("pair.coulomb.strength", `is ${strength}; use a finite number.`);
     requirePositive("pair.coulomb.softening", softening);

@@ -1,4 +1,5 @@
 import { type Expression, type Field, type Grid, InputError, type Owned, type Scope, scoped } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import { atTime, lengthOf, type Observable, type Quantity, quantityOf } from "./quantity.js";
 
 /** Observables that are ready to be measured. With a momentum, measuring a complex state takes one complex field. */
@@ -17,9 +18,11 @@ export interface ObservablesOptions {
 export function observables<K extends string>(
   grid: Grid,
   wanted: Readonly<Record<K, Observable>>,
-  { constants }: ObservablesOptions = {},
+  options: ObservablesOptions = {},
 ): Promise<Observables<K>> {
   return scoped(async (scope) => {
+    requireOptions(options, ["constants"]);
+    const { constants } = options;
     const parts: Owned[] = [];
     const keep: Scope["keep"] = (part) => {
       parts.push(part);

@@ -1,4 +1,5 @@
 import { contract, type Field, type Grid, scoped } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import type { View, ViewOptions } from "./request.js";
 import { checkArguments, sectionOf } from "./section.js";
 import { scatter, stridesOf } from "./squares.js";
@@ -9,6 +10,7 @@ import { scatter, stridesOf } from "./squares.js";
  */
 export function slice(grid: Grid, field: Field, options: ViewOptions): Promise<View> {
   return scoped(async (scope) => {
+    requireOptions(options, ["axes", "at", "points", "range"]);
     checkArguments(grid, field, options);
     const { axes } = options;
     const middles = grid.names.flatMap((name, k) => {
