@@ -34,6 +34,8 @@ const CALLS = [
   [evolvePhase, space, u], [splitOperator, H.separable], [lowestStates, H], [groundState, H], [exchange, H],
   [preparePcg, H], [prepareProjection, H], [solve, H, 1], [trust, H, u], [excitations, H, u], [evolve, H, psi],
   [solveNonlinear, H, u], [nonlinearEigenstate, H, u], [pcg, H, u, v], [minres, H, u, v],
+  [space.field.bind(space)], [space.sample.bind(space), 1], [space.kernel.bind(space)], [H.separable.apply.bind(H.separable), u, v],
+  [backend.product.bind(backend), space], [backend.transform.bind(backend), space], [backend.kernel.bind(backend), space],
   [operator.solve.bind(operator), 1], [H.separable.solve.bind(H.separable), u, v],
 ];
 
@@ -59,6 +61,12 @@ test("so do the maps within options", async () => {
     "pair.coulomb": () => manyBody({ x }, { count: 2, pair: { coulomb: { softening: 1, mu: 2 } } }),
   };
   for (const [key, call] of Object.entries(calls)) expect(await refusal(call)).toContain(`${key}.mu: is not an option`);
+});
+
+test("a term that belongs to another call is refused", async () => {
+  expect(await refusal(() => groundState(H, { interaction: 1, rotation: 0.8 }))).toMatch(/^rotation: is not an option/);
+  expect(await refusal(() => runProblem(backend, {}, { checkpoint: {} }))).toMatch(/^checkpoint: .* checkpoints,/);
+  expect(await refusal(() => H.separable.exponential(psi, psi, { imag: -1 }))).toMatch(/^imag: .*imaginary/);
 });
 
 test("an option that is undefined counts as absent", async () => {

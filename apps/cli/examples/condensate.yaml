@@ -15,4 +15,4 @@ potential: x^2 + y^2 + z^2 + depth*(sin(pi*x/4)^2 + sin(pi*y/4)^2 + sin(pi*z/4)^
 # The factor of |psi|^2 in H. The state has unit norm.
 interaction: 100
 
-observables: { width: x^2 }
+observables: { square: x^2 }

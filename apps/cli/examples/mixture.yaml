@@ -11,7 +11,7 @@ kinetic: 1/2
 potential: x^2/2
 interaction: [[40, 80], [80, 40]]
 
-# In place of fixed norms, rabi: 1 would let atoms pass between the components.
-norms: [0.4, 0.6]
+# In place of fixed populations, rabi: 1 would let atoms pass between the components.
+populations: [0.4, 0.6]
 
 observables: { first: (1 - s)*x, second: s*x }

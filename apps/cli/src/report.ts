@@ -76,11 +76,14 @@ function observables({ observables = {}, residual = 0, precision }: Result): str
   return rows.length === 0 ? [] : table([["observable", "value"], ...rows]);
 }
 
-function components({ norms = [], chemicalPotentials, residual = 0, precision }: Result): string[] {
-  if (norms.length === 0) return [];
-  const columns = chemicalPotentials ? [norms, chemicalPotentials] : [norms];
-  const rows = norms.map((_, j) => [`${j}`, ...columns.map((own) => formatter(own, precision)(own[j], residual))]);
-  return table([["component", "norm", "chemical potential"].slice(0, columns.length + 1), ...rows]);
+function components({ populations = [], chemicalPotentials, residual = 0, precision }: Result): string[] {
+  if (populations.length === 0) return [];
+  const columns = chemicalPotentials ? [populations, chemicalPotentials] : [populations];
+  const rows = populations.map((_, j) => [
+    `${j}`,
+    ...columns.map((own) => formatter(own, precision)(own[j], residual)),
+  ]);
+  return table([["component", "population", "chemical potential"].slice(0, columns.length + 1), ...rows]);
 }
 
 function vortices({ vortices }: Result): string[] {

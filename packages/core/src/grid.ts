@@ -65,12 +65,18 @@ export class Grid implements Layout {
    * A new field with the given values, complex if they are or if `complex` is set. A value that is not finite gives an
    * {@link InputError} that names the node and `key`.
    */
-  sample(values: NodalValues, options: { readonly key?: string; readonly complex?: boolean } = {}): Promise<Field> {
+  async sample(
+    values: NodalValues,
+    options: { readonly key?: string; readonly complex?: boolean } = {},
+  ): Promise<Field> {
+    requireOptions(options, ["key", "complex"]);
     return sample(this, values, options.key ?? "values", options.complex);
   }
 
   /** Prepares pointwise assignments, integrals and other reductions, to be run many times. */
-  kernel<K extends string = never>({ integrals = {}, ...spec }: GridKernelSpec<K>): Kernel<K> {
+  kernel<K extends string = never>(spec: GridKernelSpec<K>): Kernel<K> {
+    requireOptions(spec, ["assign", "sums", "maxima", "integrals"]);
+    const { integrals = {}, ...rest } = spec;
     const weighted = Object.entries<Expression | undefined>(integrals).map(([name, value]) => {
       if (Object.hasOwn(spec.sums ?? {}, name)) throw new InputError(name, "names two reductions; rename one.");
       return [name, mul(value as Expression, this.#weight)] as const;
@@ -79,7 +85,7 @@ export class Grid implements Layout {
     return new Kernel<K>(
       this.backend,
       this,
-      { ...spec, sums },
+      { ...rest, sums },
       {
         factors: new Map(weighted.map(([name]) => [name, this.#meanWeight])),
         coordinate: (name) => {

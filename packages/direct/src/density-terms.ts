@@ -42,7 +42,8 @@ export function checkDensityTerms(terms: DensityTerms, allowed: readonly string[
     const valid = typeof term === "number" ? Number.isFinite(term) : typeof term?.kind === "string" && !isComplex(term);
     const stray = valid && leavesOf(term).some((leaf) => leaf.kind === "variable" && !names.includes(leaf.name));
     if (valid && !stray) continue;
-    throw new InputError(key, `is not finite and real, or has a variable other than [${names}]; give such a value.`);
+    const variables = names.length > 0 ? `a variable other than ${names.join(" and ")}` : "a variable";
+    throw new InputError(key, `is not finite and real, or has ${variables}; give such a value.`);
   }
 }
 

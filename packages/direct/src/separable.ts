@@ -162,17 +162,20 @@ export class Separable extends Resource implements Operator {
   }
 
   /** Enqueues output ← A·input, or adds it to the output, with the banded matrices. The fields must differ. */
-  apply(input: Field, output: Field, { accumulate = false }: { readonly accumulate?: boolean } = {}): void {
+  apply(input: Field, output: Field, options: { readonly accumulate?: boolean } = {}): void {
+    requireOptions(options, ["accumulate"]);
+    const { accumulate = false } = options;
     this.assertLive("separable operator");
     if (input === output) throw new InputError("output", "is the input; apply the operator into another field.");
     this.axisMatrices.forEach((matrix, axis) => {
-      const options = { axis, matrix, accumulate: accumulate || axis > 0 };
-      const key = `${axis} ${options.accumulate}`;
-      const product = this.#products.get(key) ?? this.own(this.grid.backend.product(this.grid, options));
+      const adds = accumulate || axis > 0;
+      const key = `${axis} ${adds}`;
+      const product =
+        this.#products.get(key) ?? this.own(this.grid.backend.product(this.grid, { axis, matrix, accumulate: adds }));
       this.#products.set(key, product);
       // What the output holds is divided by the angle's factor beforehand, which spares a field.
       const [divide, multiply] = axis === this.angular?.angle ? this.#scalings(this.angular) : [];
-      if (options.accumulate) divide?.run({ output });
+      if (adds) divide?.run({ output });
       product.apply(input, output);
       multiply?.run({ output });
     });
@@ -238,6 +241,7 @@ export class Separable extends Resource implements Operator {
    */
   exponential(input: Field, output: Field, z: { readonly real?: number; readonly imaginary?: number }): void {
     if (typeof z !== "object") throw new InputError("z", `is ${z}; give { real } or { imaginary }, or both.`);
+    requireOptions(z, ["real", "imaginary"]);
     const { real = 0, imaginary = 0 } = z;
     requireFinite("real", real);
     requireFinite("imaginary", imaginary);

@@ -21,6 +21,8 @@ export interface SplitOperator extends Operator {
   readonly remainder?: Expression;
   /** The part that is not pointwise, such as a rotation. */
   readonly coupling?: Operator;
+  /** Ω, if it is known that the coupling holds −Ω·L_z. A search for a ground state seeds vortices by it. */
+  readonly rotation?: number;
   /** The least value at a node of the whole potential. */
   readonly potentialMinimum: number;
   /** An upper bound on the magnitudes of the eigenvalues. */

@@ -76,7 +76,7 @@ export class Condensate extends Resource {
   readonly potential: Expression;
   /** The terms that depend on the density. */
   readonly repulsion: Repulsion;
-  /** The parts of the state that keep their own norms. */
+  /** The parts of the state that keep their own populations. */
   readonly groups: readonly Group[];
   /** It stays the caller's. */
   readonly u: Field;
@@ -89,8 +89,8 @@ export class Condensate extends Resource {
   constructor(H: SplitOperator, terms: GasTerms, u: Field) {
     super();
     const { grid, separable, remainder = 0 } = H;
-    const { interaction = 0, norms } = terms;
-    const atoms = norms?.reduce((sum, norm) => sum + norm) ?? 1;
+    const { interaction = 0, populations } = terms;
+    const atoms = populations?.reduce((sum, norm) => sum + norm) ?? 1;
     this.H = H;
     this.grid = grid;
     this.volume = grid.axes.reduce((volume, { weights }) => volume * weights.reduce((sum, w) => sum + w), 1);
@@ -101,9 +101,9 @@ export class Condensate extends Resource {
     this.u = u;
     this.r = this.field();
     this.repulsion = this.own(new Repulsion(grid, terms, u, atoms / this.volume, this.unit));
-    this.groups = norms
-      ? norms.map((norm, j) => ({
-          mask: along(componentAxis(grid, "norms"), new Float64Array(norms.length).fill(1, j, j + 1)),
+    this.groups = populations
+      ? populations.map((norm, j) => ({
+          mask: along(componentAxis(grid, "populations"), new Float64Array(populations.length).fill(1, j, j + 1)),
           share: norm / atoms,
         }))
       : [{ mask: 1, share: 1 }];

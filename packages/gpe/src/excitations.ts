@@ -39,6 +39,8 @@ export interface Excitations extends Convergence, Owned, Disposable {
   }[];
 }
 
+/** The frequencies about a state with a larger residual would have hardly three digits. */
+const STATIONARY = 2e-3;
 const DEFAULT_MAX_ITERATIONS = 300;
 /** The basis holds this many vectors for each mode before it is cut back. */
 const ROOM = 8;
@@ -67,7 +69,7 @@ export function excitations(
   options: ExcitationOptions = {},
 ): Promise<Excitations> {
   return scoped(async (scope) => {
-    requireOptions(options, ["count", "interaction", "nonlinearity", "nonlocal", "norms", ...SOLVER_OPTIONS]);
+    requireOptions(options, ["count", "interaction", "nonlinearity", "nonlocal", "populations", ...SOLVER_OPTIONS]);
     const { grid, separable } = H;
     const {
       count = 1,
@@ -115,6 +117,12 @@ export function excitations(
       const work = { tolerance, solves: separable.solves - solvesBefore, history: monitor.history };
       return { converged: !ending.reason, ...ending, ...work, frequencies, modes, dispose, [Symbol.dispose]: dispose };
     };
+    if (!(status.residual <= STATIONARY)) {
+      const reason =
+        `The excitations are not defined: under these terms the state has the residual ${status.residual.toExponential(1)}. ` +
+        "Give the terms that the ground state was found with, or find it to a tighter tolerance.";
+      return outcome([], [], { iterations: 0, residual: Infinity, reason });
+    }
     for (let iterations = 0; ; iterations++) {
       const found = space.modes(wanted);
       if (!found) {

@@ -41,8 +41,8 @@ export interface GroundStateOptions extends SolverOptions, GasTerms {
   readonly starts?: number;
   /** Chooses how they are spoilt (0). */
   readonly seed?: number;
-  /** The Ω of a rotating H, which tells how many vortices to try (0). */
-  readonly rotation?: number;
+  /** The Ω by which `starts` are given vortices, if a coupling of your own rotates. It does not change H (that of H). */
+  readonly rotationHint?: number;
   /** The parameters of a flow. */
   readonly flow?: FlowOptions;
 }
@@ -57,7 +57,7 @@ export interface GroundState extends Convergence, Owned, Disposable {
   readonly energies: Readonly<Record<string, number>>;
   /** μ = ⟨ψ, (H + β|ψ|²)ψ⟩. The residual is ‖(H + β|ψ|² − μ)ψ‖ over the scale of μ. */
   readonly chemicalPotential: number;
-  /** With `norms`: the μ of each component. `chemicalPotential` is their mean over the atoms. */
+  /** With `populations`: the μ of each component. `chemicalPotential` is their mean over the atoms. */
   readonly chemicalPotentials?: readonly number[];
   /** If several starts were tried: the energy that each reached. The state may then be only a local minimum. */
   readonly trials?: readonly number[];
@@ -121,8 +121,8 @@ export function groundStateArrays(
 
 // biome-ignore format: a list
 const OPTIONS = [
-  "interaction", "nonlinearity", "nonlocal", "norms", "method", "initial", "starts", "seed", "rotation", "flow",
-  ...SOLVER_OPTIONS,
+  "interaction", "nonlinearity", "nonlocal", "populations", "method", "initial", "starts", "seed", "rotationHint",
+  "flow",  ...SOLVER_OPTIONS,
 ] as const;
 
 /** The state of unit norm with the least Gross–Pitaevskii energy, ⟨ψ, Hψ⟩ + (β/2)∫|ψ|⁴. */
@@ -133,11 +133,11 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   }
   const { grid } = H;
   const { interaction = 0, method: name = "riemannian-cg", initial, flow = {}, tolerance, signal } = options;
-  const { norms, seed = 0, rotation = 0 } = options;
+  const { populations, seed = 0, rotationHint: rotation = H.rotation ?? 0 } = options;
   const mixed = grid.axes.some(({ discrete }) => discrete);
   const general = mixed || options.nonlinearity !== undefined || options.nonlocal !== undefined;
   const nonlinear =
-    interaction !== 0 || [options.nonlinearity, options.nonlocal, norms].some((own) => own !== undefined);
+    interaction !== 0 || [options.nonlinearity, options.nonlocal, populations].some((own) => own !== undefined);
   // The phases between coupled components are free, and a real state could not turn one.
   const complex = Boolean(H.complex || (H.coupling && nonlinear));
   const { starts = nonlinear && initial === undefined && (H.coupling || mixed) ? DEFAULT_STARTS : 0 } = options;
@@ -145,10 +145,11 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
   requireInteger("seed", seed, 0);
   checkDensityTerms(options, [], H.separable);
   if (
-    norms &&
-    (norms.length !== grid.shape[componentAxis(grid, "norms")] || !norms.every((norm) => norm > 0 && norm < Infinity))
+    populations &&
+    (populations.length !== grid.shape[componentAxis(grid, "populations")] ||
+      !populations.every((norm) => norm > 0 && norm < Infinity))
   ) {
-    throw new InputError("norms", "does not fit the components; give one number above 0 for each.");
+    throw new InputError("populations", "does not fit the components; give one number above 0 for each.");
   }
   const separable = H.remainder === undefined && !H.coupling;
   const arrays = groundStateArrays({ ...options, general, separable, starts, complex });
@@ -197,7 +198,7 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
     const reason = collapse ?? (end.failure && explain(end, grid.precision, flow.step));
     H.coupling?.apply(psi, state.r);
     const coupling = H.coupling ? await state.mean(inner(psi, mul(state.r, 1 / state.unit))) : 0;
-    const atoms = norms?.reduce((sum, norm) => sum + norm) ?? 1;
+    const atoms = populations?.reduce((sum, norm) => sum + norm) ?? 1;
     const energies = {
       kinetic: (end.energy - potential - end.repulsion - coupling) * state.unit * atoms,
       potential: state.absolute(potential) * atoms,
@@ -211,7 +212,7 @@ export async function groundState(H: SplitOperator, options: GroundStateOptions 
       ...{ converged: reason === undefined, ...(reason && { reason }), solves: solves(), history: monitor.history },
       ...{ iterations: end.iterations, residual: end.residual, tolerance: end.tolerance, trace },
       ...{ energy: state.absolute(end.energy) * atoms, energies, chemicalPotential: state.absolute(end.level) },
-      ...(norms && { chemicalPotentials: end.levels.map((level) => state.absolute(level)) }),
+      ...(populations && { chemicalPotentials: end.levels.map((level) => state.absolute(level)) }),
       ...(starts > 0 && { trials: trials.map((energy) => energy * atoms) }),
       ...{ state: psi, dispose, [Symbol.dispose]: dispose },
     };

@@ -31,7 +31,7 @@ const TILE = 8;
 
 /**
  * An orthonormal basis of complex fields that are orthogonal to the state in each group, which leaves out the phases and
- * the norms. Its real basis is s₀, is₀, s₁, is₁, …
+ * the populations. Its real basis is s₀, is₀, s₁, is₁, …
  */
 export class ModeSpace extends Resource {
   readonly #state: Condensate;

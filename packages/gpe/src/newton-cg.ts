@@ -8,7 +8,7 @@ const LONGEST = 0.5;
 const MOST_RETREATS = 8;
 
 /**
- * Riemannian CG for any terms and any number of norms. The energy along a line is then no polynomial, so the step is
+ * Riemannian CG for any terms and any number of populations. The energy along a line is then no polynomial, so the step is
  * Newton's, and is shortened if the energy rises.
  */
 export function newtonCg(state: Condensate): Method {

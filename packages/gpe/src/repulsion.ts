@@ -19,7 +19,7 @@ export interface GasTerms extends DensityTerms {
   /** β of the term β|ψ|² (0). */
   readonly interaction?: number;
   /** With an axis of components: ∫ |ψⱼ|² of each. Without it only the whole has a norm, of 1. */
-  readonly norms?: readonly number[];
+  readonly populations?: readonly number[];
 }
 
 /** The terms that depend on the density, for a state u with ρ = scale·|u|², and in multiples of a unit of energy. */

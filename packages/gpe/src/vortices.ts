@@ -12,7 +12,7 @@ import {
   scoped,
   sub,
 } from "@sem/core";
-import { planeSamples, polarPlane } from "@sem/core/internal";
+import { planeSamples, polarPlane, requireOptions } from "@sem/core/internal";
 
 /** A vortex along the axis of rotation. */
 export interface Vortex {
@@ -55,7 +55,9 @@ export function vortexFactor(grid: Grid, vortices: readonly Vortex[], core: numb
   if (plane.length < 2 && vortices.length > 0) {
     throw new InputError("vortices", "need a plane; give two Cartesian axes, or a radius with an angle.");
   }
-  const factors = vortices.map(({ at, charge }) => {
+  const factors = vortices.map((vortex, index) => {
+    requireOptions(vortex, ["at", "charge"], `vortices.${index}`);
+    const { at, charge } = vortex;
     const [x, y] = plane.map((position, k) => sub(position, at[k]));
     const radius = call("hypot", x, y);
     const hole =

@@ -40,7 +40,10 @@ describe("the action of a term is the derivative of its energy", () => {
     "dipoles with a cutoff": () => [{}, { nonlocal: dipolar(space, { strength: 9, direction: [1, 2, 3], cutoff: 4 }) }],
     "a sum": () => {
       const operators = [componentMatrix(space, MATRIX), dipolar(space, { strength: 1 })];
-      return [{}, { nonlocal: operatorSum(operators.map((operator) => ({ operator, factor: 4 }))), norms: [2, 1] }];
+      return [
+        {},
+        { nonlocal: operatorSum(operators.map((operator) => ({ operator, factor: 4 }))), populations: [2, 1] },
+      ];
     },
   };
 
@@ -56,7 +59,7 @@ describe("the action of a term is the derivative of its energy", () => {
       const state = scope.own(new Condensate(scope.own(await hamiltonian(space, options)), gas, u));
       await state.measure();
       space.assign(base, u);
-      // The residual is the gradient on the states of fixed norms, to which a measurement scales back.
+      // The residual is the gradient on the states of fixed populations, to which a measurement scales back.
       const slope = 2 * (await state.mean(inner(state.r, d)));
       const energy = async (step) => {
         space.assign(u, add(base, mul(step, d)));
@@ -105,6 +108,15 @@ test("imprinted vortices are found, each with its place and charge", async () =>
   expect(found).toEqual(vortices.map(({ at, charge }) => ({ at: at.map((x) => expect.closeTo(x, 0)), charge })));
 });
 
+test("the starts of a search get vortices by the rotation of H", async () => {
+  const axis = fourier({ range: [-7, 7], points: 32 });
+  const H = await hamiltonian(grid(backend, { x: axis, y: axis }), { potential: "x^2 + y^2", rotation: 1.4 });
+  const trials = async (rotationHint) =>
+    (await groundState(H, { interaction: 200, starts: 2, maxIterations: 3, rotationHint })).trials;
+  expect(await trials(undefined)).toEqual(await trials(1.4));
+  expect(await trials(undefined)).not.toEqual(await trials(0));
+});
+
 describe("excitations", () => {
   const space = grid(backend, { x: qk({ range: [-9, 9], degree: 14, cells: 8 }) });
 
@@ -118,6 +130,12 @@ describe("excitations", () => {
     const other = sub(call("abs", sub(u, v)), call("abs", mul(Math.SQRT2, moved, state)));
     expect(await space.norm(other)).toBeLessThan(1e-5);
     expect(await space.norm(miss)).toBeGreaterThan(0.1);
+  });
+
+  test("a state that was found with other terms has none", async () => {
+    const H = await hamiltonian(space, { kinetic: 0.5, potential: "x^2/2" });
+    const found = await excitations(H, (await groundState(H, { interaction: 20 })).state);
+    expect(found).toMatchObject({ converged: false, reason: expect.stringMatching(/Give the terms/), frequencies: [] });
   });
 
   test("a state that is no minimum has none, and says so", async () => {

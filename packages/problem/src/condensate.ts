@@ -12,11 +12,11 @@ const SAME_MINIMUM = 1e-5;
 export async function withExcitations(
   { convergence, values, fields }: Outcome,
   H: SplitOperator,
-  { interaction, nonlinearity, nonlocal, norms, maxIterations }: ExcitationOptions,
+  { interaction, nonlinearity, nonlocal, populations, maxIterations }: ExcitationOptions,
   count: number,
   context: Context,
 ): Promise<Outcome> {
-  const options = { interaction, nonlinearity, nonlocal, norms, maxIterations, count };
+  const options = { interaction, nonlinearity, nonlocal, populations, maxIterations, count };
   const run = async (control: RunOptions): Promise<Omit<Excitations, "modes"> & { parts: Field[] }> => {
     const { modes, ...record } = await excitations(H, fields[0], { ...options, ...control });
     return { ...record, parts: modes.flatMap(({ u, v }) => [u, v]) };
@@ -32,13 +32,13 @@ export async function withExcitations(
 }
 
 /** ∫ |ψⱼ|² of each component. */
-export function componentNorms(grid: Grid, state: Field): Promise<number[]> {
+export function populationsOf(grid: Grid, state: Field): Promise<number[]> {
   const axis = grid.axes.findIndex(({ discrete }) => discrete);
   const { size } = grid.axes[axis];
-  const norms = Array.from({ length: size }, (_, j) =>
+  const populations = Array.from({ length: size }, (_, j) =>
     grid.norm(mul(along(axis, new Float64Array(size).fill(1, j, j + 1)), state)),
   );
-  return Promise.all(norms.map(async (norm) => (await norm) ** 2));
+  return Promise.all(populations.map(async (norm) => (await norm) ** 2));
 }
 
 /** A rotating gas always has other minima. Any other is warned of only if its starts ended apart. */

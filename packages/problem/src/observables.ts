@@ -60,6 +60,12 @@ export function planObservables(
   const entries = Object.entries(file.observables).map(([name, given]): [string, Observable] => {
     const key = `observables.${name}`;
     if (typeof given === "object") return [name, planBuiltIn(key, given, setting, file.task)];
+    if (["width", "momentum"].includes(name) && setting.axes.has(`${given}`.trim())) {
+      throw new InputError(
+        key,
+        `is the formula ${given}, which would give the mean position; for the ${name} write ${name}: { ${name}: ${given} }.`,
+      );
+    }
     return [name, setting.formulas.realExpression(key, given, "give its real() and imag() as two observables.")];
   });
   const remembers = entries.some(([, observable]) => isOfInitial(observable));

@@ -106,10 +106,10 @@ export interface Result {
   readonly observables?: Readonly<Record<string, number>>;
   /** For `ground-state`: ⟨ψ, Hψ⟩. */
   readonly chemicalPotential?: number;
-  /** With `norms`: the chemical potential of each component. */
+  /** With `populations`: the chemical potential of each component. */
   readonly chemicalPotentials?: readonly number[];
   /** For `ground-state` with components: ∫ |ψⱼ|² of each. */
-  readonly norms?: readonly number[];
+  readonly populations?: readonly number[];
   /** For `ground-state` with `rotation`: the vortices within the cloud. */
   readonly vortices?: readonly Vortex[];
   /** For `ground-state`, if several starts were tried: the energy that each reached. */

@@ -10,7 +10,7 @@ import {
   type RunOptions,
   scoped,
 } from "@sem/core";
-import { RUN_OPTIONS, requireOptions } from "@sem/core/internal";
+import { requireOptions } from "@sem/core/internal";
 import { refine } from "./accuracy/refine.js";
 import { jumpWarnings } from "./axes/coefficient.js";
 import { type Checkpoints, checkpointer } from "./checkpoints/index.js";
@@ -33,7 +33,7 @@ const LONG_AXIS = 1500;
 const MIXED_ARRAYS = 2;
 
 /** Options of {@link runProblem}. */
-export interface RunProblemOptions extends RunOptions {
+export interface RunProblemOptions extends Omit<RunOptions, "checkpoint"> {
   /** The default is the backend's best. `mixed` is f32 on the backend inside f64 refinement on `host`. */
   readonly precision?: Precision | "mixed";
   /** For `mixed`: a backend with f64. The default is the backend itself. */
@@ -96,7 +96,17 @@ export class Run extends Resource {
  * anything is built. A run that does not converge returns, and says so in its result.
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
-  requireOptions(options, ["precision", "host", "checkpoints", "files", "start", "onPlan", "onSample", ...RUN_OPTIONS]);
+  requireOptions(options, [
+    "precision",
+    "host",
+    "checkpoints",
+    "files",
+    "start",
+    "onPlan",
+    "onSample",
+    "onProgress",
+    "signal",
+  ]);
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
   const unread = planProblem(problem);
   if (unread.sweep) {

@@ -142,7 +142,7 @@ describe("an iteration goes on from its iterate", () => {
           [9, 4],
           [4, 7],
         ],
-        norms: [1, 2],
+        populations: [1, 2],
       },
     ],
     ["excitations", { ...gas, axes: { x: axis(8, 8, 8) }, potential: "x^2", excitations: 2 }],

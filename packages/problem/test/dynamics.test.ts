@@ -280,9 +280,9 @@ describe("a quench", () => {
 
   test("switches a Rabi coupling on", async () => {
     const file = { ...trap, axes: { s, x: line(20) }, rabi: 1, time: { end: 1, step: 0.5 } };
-    const { norms } = await run({ ...file, initial: { rabi: 0, norms: [0.9, 0.1], phase: "s*pi/2" } });
+    const { populations } = await run({ ...file, initial: { rabi: 0, populations: [0.9, 0.1], phase: "s*pi/2" } });
     const first = 0.5 + 0.4 * Math.cos(1) + 0.3 * Math.sin(1);
-    expect(norms).toEqual([near(first, 7), near(1 - first, 7)]);
+    expect(populations).toEqual([near(first, 7), near(1 - first, 7)]);
   });
 
   test.each([
@@ -294,7 +294,7 @@ describe("a quench", () => {
         [2, 1],
         [1, 3],
       ],
-      norms: [1, 2],
+      populations: [1, 2],
       initial: "ground-state",
     },
   ])("that changes nothing leaves the state at rest (%#)", async (file) => {

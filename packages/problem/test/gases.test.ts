@@ -46,8 +46,8 @@ describe("components", () => {
   });
 
   test("each keeps its own norm in its own trap", async () => {
-    const result = await resultOf({ ...mixture, potential: "(1 + s)^2*x^2/2", norms: [3, 5] });
-    expect(result).toMatchObject({ norms: near([3, 5], 10), chemicalPotentials: near([0.5, 1], 6) });
+    const result = await resultOf({ ...mixture, potential: "(1 + s)^2*x^2/2", populations: [3, 5] });
+    expect(result).toMatchObject({ populations: near([3, 5], 10), chemicalPotentials: near([0.5, 1], 6) });
     expect(result.energy).toBeCloseTo(6.5, 6);
   });
 
@@ -71,8 +71,8 @@ describe("components", () => {
   );
 
   test.each([{}, { initial: "exp(-x^2)" }])("two detuned levels repel: %j", async (keys) => {
-    const { energy, norms } = await resultOf({ ...mixture, potential: "x^2/2 + s", rabi: 1, ...keys });
-    expect([energy, norms[0]]).toEqual(near([1 - Math.SQRT1_2, (1 + Math.SQRT1_2) / 2], 7));
+    const { energy, populations } = await resultOf({ ...mixture, potential: "x^2/2 + s", rabi: 1, ...keys });
+    expect([energy, populations[0]]).toEqual(near([1 - Math.SQRT1_2, (1 + Math.SQRT1_2) / 2], 7));
   });
 });
 
@@ -122,7 +122,14 @@ test("one small component can collapse alone", async () => {
     [-200, 0],
     [0, 20],
   ];
-  const { reason } = await resultOf({ ...plane, axes, interaction, norms: [0.05, 0.95], starts: 1, tolerance: 1e-4 });
+  const { reason } = await resultOf({
+    ...plane,
+    axes,
+    interaction,
+    populations: [0.05, 0.95],
+    starts: 1,
+    tolerance: 1e-4,
+  });
   expect(reason).toMatch(/collapsed/);
 });
 
@@ -154,6 +161,8 @@ describe("excitations", () => {
 });
 
 test.each([
+  [{ ...line, observables: { width: "x" } }, "observables.width", /width: \{ width: x \}/],
+  [{ ...line, task: "evolve", time: { end: 1 }, initial: { state: 1 } }, "initial.state", /eigenstate: 1/],
   [{ ...line, rotation: 1 }, "rotation", /two or more/],
   [{ ...line, interaction: MISCIBLE }, "interaction", /axis of components/],
   [{ ...line, nonlinearity: "t*density" }, "nonlinearity", /time/],
@@ -163,8 +172,8 @@ test.each([
   [{ ...line, excitations: 100 }, "excitations", /fewer/],
   [{ ...mixture, interaction: 1 }, "interaction", /matrix/],
   [{ ...mixture, interaction: MISCIBLE.with(0, [1, 2]) }, "interaction.0.1", /symmetric/],
-  [{ ...mixture, norms: [1] }, "norms", /one for each/],
-  [{ ...mixture, norms: [1, 1], rabi: 1 }, "norms", /moves atoms/],
+  [{ ...mixture, populations: [1] }, "populations", /one for each/],
+  [{ ...mixture, populations: [1, 1], rabi: 1 }, "populations", /moves atoms/],
 ])("refusal %#", (file, key, message) => {
   const error = refusal(file);
   expect([error.key, error.detail]).toEqual([key, expect.stringMatching(message)]);

@@ -53,6 +53,8 @@ export class Hamiltonian extends Resource implements SplitOperator {
   readonly remainder?: Expression;
   /** −Ω·L_z and the option `coupling`. Absent without both. */
   readonly coupling?: Operator;
+  /** Ω. */
+  readonly rotation: number;
   /** Whether it takes complex fields only. */
   readonly complex: boolean;
   /** The least value of V at a node. */
@@ -68,7 +70,7 @@ export class Hamiltonian extends Resource implements SplitOperator {
     sum: SplitOperator,
     kinetic: readonly number[],
     parts: readonly Owned[],
-    constants: HamiltonianOptions["constants"],
+    { constants, rotation = 0 }: HamiltonianOptions,
   ) {
     super();
     for (const part of parts) this.own(part);
@@ -80,7 +82,8 @@ export class Hamiltonian extends Resource implements SplitOperator {
     this.complex = sum.complex ?? false;
     this.potentialMinimum = sum.potentialMinimum;
     this.normBound = sum.normBound;
-    this.constants = constants;
+    this.rotation = rotation;
+    this.constants = { ...constants };
     this.#sum = sum;
   }
 
@@ -115,7 +118,7 @@ export function hamiltonian(grid: Grid, options: HamiltonianOptions = {}): Promi
         ? new InputError("potential", error.detail)
         : error;
     });
-    return new Hamiltonian(keep(sum), [...kinetic], parts, { ...options.constants });
+    return new Hamiltonian(keep(sum), [...kinetic], parts, options);
   });
 }
 

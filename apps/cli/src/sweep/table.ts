@@ -131,6 +131,9 @@ function quantitiesOf(result: Result): [string, Entry[]][] {
     ],
     ["error", Object.entries({ "error.l2": error?.l2, "error.max": error?.max })],
     ["mass", [["mass", result.mass]]],
-    ["norm", [["norm", result.norm], ...(result.norms ?? []).map((value, k): Entry => [`norms.${k}`, value])]],
+    [
+      "norm",
+      [["norm", result.norm], ...(result.populations ?? []).map((value, k): Entry => [`populations.${k}`, value])],
+    ],
   ];
 }

@@ -1,6 +1,7 @@
 import { BackendError, InputError, MemoryError } from "../errors.js";
 import { formatSize, type HalfFormat, isHalf } from "../half.js";
 import { checkShape, type Layout, sizeOf } from "../layout.js";
+import { requireOptions } from "../options.js";
 import { PRECISIONS, type Precision } from "../precision.js";
 import { Resource } from "../scope.js";
 import type { Driver } from "./contract.js";
@@ -65,7 +66,9 @@ export class Backend extends Resource {
   }
 
   /** A new field, real unless `complex` is set. Its values are unspecified until they are assigned or written. */
-  field(layout: Layout, { complex = false, storage }: FieldOptions = {}): Field {
+  field(layout: Layout, options: FieldOptions = {}): Field {
+    requireOptions(options, ["complex", "storage"]);
+    const { complex = false, storage } = options;
     this.#check(layout);
     if (storage !== undefined) this.#checkStorage(storage);
     const { shape } = layout;
@@ -93,18 +96,21 @@ export class Backend extends Resource {
   /** Prepares pointwise assignments and reductions over fields of this shape. */
   kernel<K extends string = never>(layout: Layout, spec: KernelSpec<K>): Kernel<K> {
     this.#check(layout);
+    requireOptions(spec, ["assign", "sums", "maxima"]);
     return new Kernel(this, layout, spec);
   }
 
   /** Prepares a matrix to be applied along one axis of fields of this layout. */
   product(layout: Layout, options: ProductOptions): Product {
     this.#check(layout);
+    requireOptions(options, ["axis", "matrix", "accumulate"]);
     return new Product(this, layout, options);
   }
 
   /** Prepares square matrices along several axes, with a multiplier between them. */
   transform(layout: Layout, options: TransformOptions): Transform {
     this.#check(layout);
+    requireOptions(options, ["forward", "multiplier", "backward"]);
     return new Transform(this, layout, options);
   }
 

@@ -1,6 +1,6 @@
 import { type Field, type Grid, scoped } from "@sem/core";
 import { type Evolution, evolve, splittingScheme } from "@sem/splitting";
-import { componentNorms } from "../condensate.js";
+import { populationsOf } from "../condensate.js";
 import type { Observables } from "../observables.js";
 import type { Result, Sample } from "../result.js";
 import type { Context } from "../tasks/task.js";
@@ -66,7 +66,7 @@ export function advance(
     const after = await stopwatch.time("check", async () => {
       await glance?.();
       const mixture = grid.axes.some(({ discrete }) => discrete);
-      return { ...(await measure(time.end)), ...(mixture && { norms: await componentNorms(grid, psi) }) };
+      return { ...(await measure(time.end)), ...(mixture && { populations: await populationsOf(grid, psi) }) };
     });
     const conserves = !changes && absorber === undefined && !damping;
     const mend = time.tolerance === undefined ? "shorten time.step" : "lower time.tolerance";

@@ -56,7 +56,7 @@ type File = ValuesOf<typeof INITIAL_KEYS & typeof SYSTEM_KEYS> &
 export interface Search {
   /** The H that it belongs to, at t = 0. Without a quench it is the very plan of the evolution. */
   readonly system: SystemPlan;
-  /** The number of the eigenstate. Absent for the ground state of a gas, or of components with their own norms. */
+  /** The number of the eigenstate. Absent for the ground state of a gas, or of components with their own populations. */
   readonly eigenstate?: number;
   readonly starts?: number;
   readonly seed?: number;
@@ -85,13 +85,19 @@ export function planInitial(file: File, setting: Setting, system: SystemPlan): I
   if (state !== GROUND) {
     const key = typeof file.initial === "object" ? "initial.state" : "initial";
     if (/^ground[-_ ]*state$/i.test(`${state}`)) throw new InputError(key, `is "${state}"; did you mean "${GROUND}"?`);
+    if (key === "initial.state" && /^\d+$/.test(`${state}`)) {
+      throw new InputError(
+        key,
+        `is the number ${state}, which would be a constant function; for that level write eigenstate: ${state}, and for the constant write (${state}).`,
+      );
+    }
     const [stray] = Object.entries({ eigenstate, starts, seed, ...changes }).flatMap(([name, value]) =>
       value === undefined ? [] : name,
     );
     if (stray)
       throw new InputError(`initial.${stray}`, "has no effect on a state that is a formula; remove one of them.");
-    if (file.norms)
-      throw new InputError("norms", "are those of a ground state, and initial is a formula; remove them.");
+    if (file.populations)
+      throw new InputError("populations", "are those of a ground state, and initial is a formula; remove them.");
     return { formula: formulas.expression(key, state), imprint };
   }
   const own = Object.keys(changes).length === 0 ? system : under("initial", () => planQuench(file, changes, setting));
@@ -103,12 +109,12 @@ export function planInitial(file: File, setting: Setting, system: SystemPlan): I
   const search = { system: own, starts: count("starts", starts), seed: count("seed", seed) };
   const number = count("eigenstate", eigenstate, setting.unknowns - 1);
   if (number === undefined) {
-    return { search: { ...search, eigenstate: isLinear(own.gas) && !own.gas.norms ? 0 : undefined }, imprint };
+    return { search: { ...search, eigenstate: isLinear(own.gas) && !own.gas.populations ? 0 : undefined }, imprint };
   }
-  if (!isLinear(own.gas) || (changes.norms ?? file.norms)) {
+  if (!isLinear(own.gas) || (changes.populations ?? file.populations)) {
     throw new InputError(
       "initial.eigenstate",
-      "needs a linear H and no norms; set the interactions to 0 under initial.",
+      "needs a linear H and no populations; set the interactions to 0 under initial.",
     );
   }
   return { search: { ...search, eigenstate: number }, imprint };

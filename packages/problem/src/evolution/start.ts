@@ -63,7 +63,12 @@ export async function findStart(
   const stage = { name: "initial", H, whole: true };
   if (eigenstate === undefined) {
     const terms = {
-      ...{ interaction: atStart(gas.interaction), rotation: atStart(couplings.rotation), nonlocal, norms: gas.norms },
+      ...{
+        interaction: atStart(gas.interaction),
+        rotationHint: atStart(couplings.rotation),
+        nonlocal,
+        populations: gas.populations,
+      },
       nonlinearity: gas.nonlinearity === undefined ? undefined : atTime(gas.nonlinearity, 0),
     };
     const found = scope.own(
@@ -73,7 +78,7 @@ export async function findStart(
         run: (control) => groundState(H, { ...terms, starts, seed, ...iteration, ...control }),
       }),
     );
-    warnings.push(...localMinimumWarning(found.trials, terms.rotation !== 0));
+    warnings.push(...localMinimumWarning(found.trials, terms.rotationHint !== 0));
     const { chemicalPotential, chemicalPotentials: levels } = found;
     const axis = grid.axes.findIndex(({ discrete }) => discrete);
     return {

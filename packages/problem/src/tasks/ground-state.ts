@@ -4,7 +4,7 @@ import { type FlowOptions, findVortices, type GroundState, groundState, type Ini
 import { excitationArrays, groundStateArrays } from "@sem/gpe/internal";
 import { iterate } from "../checkpoints/iterate.js";
 import { COARSE_KEYS, coarseToFine, planCoarse } from "../coarse.js";
-import { componentNorms, localMinimumWarning, withExcitations } from "../condensate.js";
+import { localMinimumWarning, populationsOf, withExcitations } from "../condensate.js";
 import { didYouMean, FORMULA, optional, REAL, section, WHOLE, type Written, word } from "../file/schema.js";
 import type { Formulas } from "../formulas.js";
 import { ITERATION_KEYS, planIteration } from "../iteration.js";
@@ -64,8 +64,8 @@ export const groundStateTask: Task<typeof KEYS> = {
     const options = {
       ...planIteration(file, formulas),
       // Only evolve lets these depend on the time.
-      ...{ interaction: gas.interaction as number, rotation: couplings.rotation as number },
-      ...{ nonlinearity: gas.nonlinearity, norms: gas.norms, starts: count("starts"), seed: count("seed") },
+      ...{ interaction: gas.interaction as number, rotationHint: couplings.rotation as number },
+      ...{ nonlinearity: gas.nonlinearity, populations: gas.populations, starts: count("starts"), seed: count("seed") },
       method: file.method,
       initial: file.initial === undefined ? undefined : planStart(file.initial, formulas),
       flow,
@@ -124,11 +124,11 @@ export const groundStateTask: Task<typeof KEYS> = {
         );
         const [state] = outcome.fields;
         const measured: Partial<Result> = await stopwatch.time("check", async () => ({
-          ...(mixture && { norms: await componentNorms(context.grid, state) }),
-          ...(options.rotation !== 0 && { vortices: await findVortices(context.grid, state) }),
+          ...(mixture && { populations: await populationsOf(context.grid, state) }),
+          ...(options.rotationHint !== 0 && { vortices: await findVortices(context.grid, state) }),
           ...(meter && { observables: await meter.measure(state) }),
         }));
-        context.warnings.push(...localMinimumWarning(trials, options.rotation !== 0 && !isLinear(gas)));
+        context.warnings.push(...localMinimumWarning(trials, options.rotationHint !== 0 && !isLinear(gas)));
         return { ...outcome, values: { ...outcome.values, ...(trials && { trials }), ...measured } };
       },
     };

@@ -27,7 +27,7 @@ export const GAS_KEYS = {
     ),
     "The interaction of aligned dipoles in free space, in three dimensions.",
   ),
-  norms: optional(
+  populations: optional(
     z.array(REAL, "one number for each component, such as [0.5, 0.5]"),
     "∫ |ψⱼ|² of each component of the ground state. The default is equal shares of 1. With rabi only the whole has a norm, of 1.",
   ),
@@ -43,8 +43,8 @@ export interface GasPlan {
   readonly nonlinearity?: Expression;
   /** What acts on the density. */
   readonly nonlocal: readonly Term[];
-  /** The norms of the components of a ground state. */
-  readonly norms?: readonly number[];
+  /** The populations of the components of a ground state. */
+  readonly populations?: readonly number[];
 }
 
 /** Whether no term depends on the density. */
@@ -71,7 +71,7 @@ export function planGas(file: File, setting: Setting): GasPlan {
     interaction: matrix ? 0 : formulas.coefficient("interaction", interaction),
     nonlinearity,
     nonlocal: [...(matrix ? planMatrix("interaction", interaction, setting) : []), ...planDipolar(file, setting)],
-    norms: planNorms(file, setting),
+    populations: planPopulations(file, setting),
   };
 }
 
@@ -93,13 +93,13 @@ function planDipolar({ dipolar: written }: File, { formulas, axes, particles }: 
   return factor === 0 ? [] : [{ factor, arrays, build: (grid) => dipolar(grid, options) }];
 }
 
-function planNorms({ norms, rabi = 0 }: File, setting: Setting): number[] | undefined {
+function planPopulations({ populations, rabi = 0 }: File, setting: Setting): number[] | undefined {
   const axis = [...setting.axes.values()].find(({ discrete }) => discrete);
-  if (!norms) return axis && rabi === 0 ? Array(componentCount("axes", setting)).fill(1 / axis.size) : undefined;
+  if (!populations) return axis && rabi === 0 ? Array(componentCount("axes", setting)).fill(1 / axis.size) : undefined;
   if (rabi !== 0)
-    throw new InputError("norms", "cannot be kept, since rabi moves atoms between the components; remove it.");
-  const count = componentCount("norms", setting);
-  if (norms.length !== count)
-    throw new InputError("norms", `is a list of ${norms.length}; give ${count}, one for each component.`);
-  return norms.map((value, k) => setting.formulas.positive(`norms.${k}`, value));
+    throw new InputError("populations", "cannot be kept, since rabi moves atoms between the components; remove it.");
+  const count = componentCount("populations", setting);
+  if (populations.length !== count)
+    throw new InputError("populations", `is a list of ${populations.length}; give ${count}, one for each component.`);
+  return populations.map((value, k) => setting.formulas.positive(`populations.${k}`, value));
 }

@@ -1,5 +1,5 @@
 import { abs2, along, call, type Expression, type Grid, InputError, isComplex, mul, sub, variable } from "@sem/core";
-import { polarPlane, substitute } from "@sem/core/internal";
+import { polarPlane, requireOptions, substitute } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 
 /** Something to measure of a state ψ. A real formula f stands for ∫ f |ψ|². */
@@ -125,6 +125,7 @@ export async function quantityOf(
     return { integrands: [], currents: [term(x, y), term(y, x)], value: ([a, b]) => a * aspect - b / aspect };
   }
   if (isObject && "overlap" in observable) {
+    requireOptions(observable, ["overlap", "part"], key);
     const { part } = observable;
     if (part !== undefined && part !== "real" && part !== "imag") {
       throw new InputError(`${key}.part`, `is ${part}; use real or imag, or leave it out.`);
