@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Checkpoints } from "@sem/problem";
 
-const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+/** Open MPI's launcher passes the last on and waits, where it follows the others with SIGKILL after a second. */
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGUSR2"] as const;
 
 /** Ends a run that was asked to stop, and has saved its work. */
 export class Interrupted extends Error {

@@ -6,7 +6,7 @@ import { BACKEND_NAMES } from "./backends.js";
 import { listExamples, readExample } from "./examples.js";
 import { Interrupted } from "./interrupt.js";
 import { OUTPUT_OPTIONS } from "./output/index.js";
-import { hushIfLaunched, joinJob } from "./ranks.js";
+import { hushIfLaunched, joinJob, warnIfLaunched } from "./ranks.js";
 import { type RunFlags, runFile } from "./run.js";
 import { schemaText } from "./schema.js";
 import { printable } from "./terminal.js";
@@ -41,6 +41,7 @@ export async function main(args: readonly string[]): Promise<number> {
   hushIfLaunched(args);
   const program = define(async (file, flags) => {
     job = flags.backend === "mpi" ? await joinJob() : undefined;
+    if (!job) warnIfLaunched();
     code = (await runFile(file, flags, job)) ? EXIT.converged : EXIT.notConverged;
     job?.leave(false);
   });

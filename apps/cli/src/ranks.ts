@@ -8,8 +8,16 @@ const RANK_VARIABLES: readonly string[] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "
 
 /** Until MPI has started, only the launcher can tell which process is to report a bad flag or a missing MPI. */
 export function hushIfLaunched(args: readonly string[]): void {
-  const rank = Number(RANK_VARIABLES.map((name) => process.env[name]).find(Boolean));
-  if (rank > 0 && /--backend[ =]mpi\b/.test(args.join(" "))) hush();
+  if (launchedRank() > 0 && /--backend[ =]mpi\b/.test(args.join(" "))) hush();
+}
+
+/** Several processes may be meant to run a problem each, so this only warns. */
+export function warnIfLaunched(): void {
+  const { OMPI_COMM_WORLD_SIZE, PMI_SIZE } = process.env;
+  const size = Number(OMPI_COMM_WORLD_SIZE ?? PMI_SIZE);
+  if (size > 1 && launchedRank() === 0) {
+    process.stderr.write(`warning: each of ${size} processes runs a whole problem; to share one, add --backend mpi.\n`);
+  }
 }
 
 /** Starts MPI, and leaves the printing to rank 0. */
@@ -32,6 +40,10 @@ export async function sharedText(job: MpiJob, read: () => Promise<DecodedText>):
   const [found] = await job.gather(job.rank === 0 ? await read().catch(refusal) : { text: "", warnings: [] });
   if ("key" in found) throw new InputError(found.key, found.detail);
   return found;
+}
+
+function launchedRank(): number {
+  return Number(RANK_VARIABLES.map((name) => process.env[name]).find(Boolean));
 }
 
 function hush(): void {

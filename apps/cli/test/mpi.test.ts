@@ -130,8 +130,10 @@ potential: x^2 + y^2 + 20*abs(psi)^2`);
     const killed = await stop(3, "SIGKILL");
     expect(killed.code).not.toBe(0);
     expect(killed.stdout).not.toContain("converged");
-    const asked = await stop(2, "SIGTERM", "--resume");
-    expect(asked.stderr.match(/The work so far is saved/g)).toHaveLength(1);
+    for (const signal of ["SIGTERM", "SIGUSR2"]) {
+      const asked = await stop(2, signal, "--resume");
+      expect(asked.stderr.match(/The work so far is saved/g)).toHaveLength(1);
+    }
 
     const resumed = await resultOf(sem("run", ...flags, "--resume"));
     const unbroken = await resultOf(sem("run", WAVE, "--json", "--out", whole));
@@ -144,6 +146,20 @@ potential: x^2 + y^2 + 20*abs(psi)^2`);
     const { code, stdout, stderr } = await launch(3, command("-"), { input: "task: eigenstates\naxis: 1" }).ended;
     expect([code, stdout.includes("error")]).toEqual([2, false]);
     expect(stderr.match(/^.*error: .*/gm)).toEqual([expect.stringMatching(/^error: ax/)]);
+  });
+
+  test("a file that differs between the ranks is refused", async () => {
+    const input = "task: eigenstates\naxes: { x: { range: [0, 1], degree: 4, cells: 8 } }\npotential: { file: v.txt }";
+    const script = `mkdir "$0$$"; cd "$0$$"; printf 'x V\n0 0\n1 %s\n' $$ > v.txt; exec "$@"`;
+    const { code, stderr } = await launch(2, ["sh", "-c", script, join(folder, "copy"), ...command("-")], { input })
+      .ended;
+    expect(code).toBe(2);
+    expect(stderr.match(/^.*error: .*/gm)).toEqual([expect.stringMatching(/v\.txt: is not the same on ranks 0 and 1/)]);
+  });
+
+  test("without the flag, the launcher's processes get a warning", async () => {
+    const { stderr } = await launch(2, command(join(EXAMPLES, "oscillator.yaml")).slice(0, -2)).ended;
+    expect(stderr.match(/add --backend mpi/g)).toHaveLength(1);
   });
 
   test("a failure on one rank alone is reported once, by that rank, and ends the others", async () => {

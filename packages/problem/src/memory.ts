@@ -19,12 +19,15 @@ export function requireRoom(backend: Backend, precision: Precision, plan: Plan):
   const dense = [...axes.values()][index].banded ? shape.with(index, 0) : shape;
   const longest = Math.max(...dense);
   const squares = dense.reduce((sum, size) => sum + size * size, 0);
+  // Every process of a team holds all matrices.
+  const copies = backend.team?.size ?? 1;
+  const banded = copies * BANDED_BYTES * shape[index];
   const matrices =
-    8 * (KEPT_MATRICES * squares + (SETUP_MATRICES - KEPT_MATRICES) * longest * longest) + BANDED_BYTES * shape[index];
+    copies * 8 * (KEPT_MATRICES * squares + (SETUP_MATRICES - KEPT_MATRICES) * longest * longest) + banded;
   const array = unknowns * PRECISIONS[precision].bytes;
   const free = backend.freeMemory;
   // The larger of the two is blamed.
-  if (arrays * array + BANDED_BYTES * shape[index] >= matrices / 2) {
+  if (arrays * array + banded >= matrices / 2) {
     backend.requireMemory({ shape, precision }, arrays + matrices / array, `axes: ${purpose}`);
   }
   if (arrays * array + matrices <= free && longest <= LONGEST_AXIS) return;
@@ -35,6 +38,6 @@ export function requireRoom(backend: Backend, precision: Precision, plan: Plan):
   throw new MemoryError(
     `axes.${name}: has ${longest} unknowns, whose dense matrices bring the job to about ` +
       `${gigabytes(arrays * array + matrices)} of memory, and ${limit}. Use fewer cells of a higher degree, or edges ` +
-      "with small cells only where they are needed.",
+      `with small cells only where they are needed${copies > 1 ? "; or fewer ranks on each machine" : ""}.`,
   );
 }

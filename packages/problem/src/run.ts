@@ -17,6 +17,7 @@ import { type Checkpoints, checkpointer } from "./checkpoints/index.js";
 import type { Written } from "./file/schema.js";
 import type { Files } from "./inputs/files.js";
 import { openInputs } from "./inputs/index.js";
+import { requireSameFiles } from "./inputs/same-files.js";
 import { requireRoom } from "./memory.js";
 import { type Problem, planProblem } from "./problem.js";
 import type { Result } from "./result.js";
@@ -91,22 +92,15 @@ export class Run extends Resource {
   }
 }
 
+// biome-ignore format: a list
+const OPTIONS = ["precision", "host", "checkpoints", "files", "start", "onPlan", "onSample", "onProgress", "signal"] as const;
+
 /**
  * Checks a problem and runs it. Bad input gives an `InputError`, and a job that does not fit a `MemoryError` before
  * anything is built. A run that does not converge returns, and says so in its result.
  */
 export async function runProblem(backend: Backend, problem: Problem, options: RunProblemOptions = {}): Promise<Run> {
-  requireOptions(options, [
-    "precision",
-    "host",
-    "checkpoints",
-    "files",
-    "start",
-    "onPlan",
-    "onSample",
-    "onProgress",
-    "signal",
-  ]);
+  requireOptions(options, OPTIONS);
   const { precision = backend.precisions[0], onPlan, onProgress, onSample, signal } = options;
   const unread = planProblem(problem);
   if (unread.sweep) {
@@ -124,6 +118,7 @@ export async function runProblem(backend: Backend, problem: Problem, options: Ru
   const whole = unread.requests.length > 0 ? planProblem(problem, inputs.outlines) : unread;
   let start = takesStart(problem.task) ? options.start : undefined;
   const digests = inputs.files.map(({ digest }) => digest);
+  await requireSameFiles(backend, inputs.files);
   let resumed = false;
   const runner: Runner = {
     stopwatch,

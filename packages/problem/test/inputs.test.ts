@@ -144,6 +144,17 @@ describe("a potential from a file", () => {
 });
 
 describe("a source or an initial state from a file", () => {
+  test.each([
+    ["1", () => 1],
+    ["exp(-8*x^2)", (x) => Math.exp(-8 * x * x)],
+  ])("gives the solution and the warnings of the formula %s, with no exact solution", async (source, f) => {
+    const problem = { task: "solve", axes: { x: axis(2, 12, 6) }, potential: 1, probes: { middle: [0] } };
+    const expected = await resultOf({ ...problem, source });
+    const found = await resultOf({ ...problem, source: { file: "s" } }, from({ s: line(steps(-2, 2, 801), f) }));
+    expect(found.probes.middle).toBeCloseTo(expected.probes.middle, 7);
+    expect(found.warnings).toHaveLength(expected.warnings.length);
+  });
+
   test("may be complex", async () => {
     const s = `x,Im f,Re f\n${steps(-1, 1, 5)
       .map((x) => `${x},${6 * x},2`)

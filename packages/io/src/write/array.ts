@@ -3,6 +3,8 @@ import { type Field, InputError, type Precision } from "@sem/core";
 import { bytesOf, fieldBytes, type WriteAt, writeFieldBytes } from "./field-bytes.js";
 import { eachSlab, product, type Samples, shapeOf } from "./samples.js";
 
+const ENOUGH_LAYERS = 32;
+
 /** What can be stored as an array. A list adds a leading axis, and is complex if any of them is. */
 export type ArraySource = Float64Array | Field | Samples | readonly ArraySource[];
 
@@ -51,10 +53,9 @@ export async function writeArray(source: ArraySource, write: WriteAt, start: num
 
 async function writeSlabs(samples: Samples, write: WriteAt): Promise<void> {
   const shape = shapeOf(samples);
-  const axis = Math.max(
-    samples.axes.findIndex(({ discrete }) => !discrete),
-    0,
-  );
+  // An early axis gives long runs, but a short one gives thick slabs.
+  const lengths = samples.axes.map(({ discrete }, k) => (discrete ? 0 : shape[k]));
+  const axis = lengths.findIndex((length) => length >= Math.min(Math.max(...lengths), ENOUGH_LAYERS));
   const layer = arrayBytes({ ...samples, shape: shape.slice(axis + 1) });
   await eachSlab(samples, axis, async (slab, from, count) => {
     const bytes = bytesOf(slab);

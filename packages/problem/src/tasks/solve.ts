@@ -63,7 +63,7 @@ export const solveTask: Task<typeof KEYS> = {
         // Noise is not meant to be resolved.
         const given = source.values();
         if (typeof given !== "function") {
-          const walls = !exact && !boundary && !general && isLocalized(given as Expression, grid);
+          const walls = !exact && !boundary && !general && (await isLocalized(given as Expression, grid));
           await inspect?.(H, [solution], walls, grid);
         }
         const values = await stopwatch.time("check", async () => ({
