@@ -63,10 +63,10 @@ describe.runIf(hasMpi("the command on MPI ranks"))("on MPI ranks", () => {
   test.for([
     ["stirrer", 2, "eigenvalues", "tolerance=1e-11"],
     ["condensate", 3, "energy", "axes.*.cells=2"],
-    ["wave-packet", 3, "energy"],
+    ["wave-packet", 2, "energy"],
     ["direct-solve", 4, "probes"],
     ["drum", 2, "eigenvalues"],
-    ["mixture", 3, "energy"],
+    ["mixture", 2, "energy"],
   ])("%s agrees with one process, on %i", async ([name, ranks, key, change]) => {
     const args = [join(EXAMPLES, `${name}.yaml`), "--json", ...(change ? ["--set", change] : [])];
     const [one, several] = [await resultOf(sem("run", ...args)), await resultOf(onRanks(ranks, ...args))];

@@ -20,7 +20,7 @@ const KINDS = [
 ];
 const VALUES = [Float64Array.from({ length: 12 }, (_, k) => Math.sin(k)), Float32Array.of(1, -0, 0.1, 1e-40, 3e38)];
 const CONTENT = { step: 7, odd: [Number.NaN, -0, Infinity, -Infinity, 0.1 + 0.2], name: "ψ" };
-const [fields, targets] = [0, 1].map(() => KINDS.map((kind) => backend.field(kind, kind)));
+const [fields, targets] = [0, 1].map(() => KINDS.map(({ complex, ...layout }) => backend.field(layout, { complex })));
 await Promise.all(fields.map((field, k) => field.write(VALUES[k])));
 const whole = await bytesOf((write) => writeCheckpoint(write, fields, CONTENT));
 const DATA = Buffer.concat(VALUES.map(({ buffer }) => Buffer.from(buffer)));
