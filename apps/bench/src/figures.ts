@@ -19,10 +19,9 @@ import { axesOf, LATTICE, QUARTIC, WELLS } from "./paper/problems.js";
 import { peakFlops } from "./peak.js";
 import { POISSON_TABLES } from "./poisson-tables.js";
 import { REPORT_MEMORY, runProcess, runSem } from "./processes.js";
-import { median, type Runner, timed } from "./race.js";
+import { type Lines, median, type Runner, timed } from "./race.js";
 import { stirrer } from "./time-steps.js";
 
-type Lines = (readonly [string, string])[];
 type Figure = (backend: Backend, settings: Settings & { readonly plot?: string }) => Promise<Lines>;
 
 const percent = (share: number): string => `${(100 * share).toFixed(0)} %`;

@@ -21,10 +21,8 @@ import { qk } from "@sem/qk";
 import { hamiltonian } from "@sem/schrodinger";
 import type { Settings } from "./benchmarks.js";
 import { QUARTIC, STIRRER, XYZ } from "./paper/problems.js";
-import { type Runner, race, timed } from "./race.js";
+import { type Lines, type Runner, race, timed } from "./race.js";
 import { meterTraffic } from "./traffic.js";
-
-type Lines = (readonly [string, string])[];
 
 /** One way to do a job. It leaves its last solution in a field that all ways share, and gives its iterations. */
 type Way = () => Promise<number>;

@@ -7,9 +7,7 @@ import type { Benchmark, Settings } from "./benchmarks.js";
 import { type DirectSolve, directProblem, SOLVES } from "./direct-solve.js";
 import type { RankJob, RankReport } from "./mpi-rank.js";
 import { REPORT_MEMORY, runProcess, runSem, SEM } from "./processes.js";
-import { median, type Runner, race } from "./race.js";
-
-type Lines = (readonly [string, string])[];
+import { type Lines, median, type Runner, race } from "./race.js";
 
 const MPIRUN: string = process.env.MPIRUN || "mpirun";
 const RANK_SCRIPT: string = fileURLToPath(new URL("mpi-rank.js", import.meta.url));

@@ -1,10 +1,10 @@
 /** Tables 2, 5 and 16 of Liu, Shen and Zhang's paper on Poisson type equations. Each gives lines of "what | value". */
+
 import { abs2, add, type Backend, derivative, grid, scoped, sub } from "@sem/core";
 import { parseFormula } from "@sem/formula";
 import { poisson } from "@sem/poisson";
 import { qk } from "@sem/qk";
-
-type Lines = [string, string][];
+import type { Lines } from "./race.js";
 
 export const PERIODIC_WAVE: string = "sin(2*pi*x)*sin(3*pi*y)*sin(4*pi*z)";
 const EXACT = {

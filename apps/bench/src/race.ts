@@ -20,6 +20,9 @@ export interface Outcome {
   readonly ratioRange: readonly [number, number];
 }
 
+/** Figures that have no peer, each as what it is and its value. */
+export type Lines = (readonly [string, string])[];
+
 /** How a race is run. */
 export interface RaceOptions {
   readonly rounds: number;

@@ -65,10 +65,7 @@ export class Job {
 
   /** Sends and receives. Between two ranks, messages pair up in order. Like `complete`, it is for a step of the queue. */
   exchange(receives: readonly Message[], sends: readonly Message[]): void {
-    const all = [...receives, ...sends];
-    const words = Int32Array.from(all.flatMap(({ peer, stride, rows, run }) => [peer, stride, rows, run]));
-    const arrays = all.map(({ bytes }) => bytes);
-    this.#binding.exchange(arrays, words, receives.length);
+    this.#post(receives, sends);
     this.#exchanges++;
     const away = sends.filter(({ peer }) => peer !== this.rank);
     this.traffic.exchanges += Number(away.length > 0);
@@ -129,17 +126,20 @@ export class Job {
 
   /** MPI makes its connections and buffers when they are first used, which would otherwise fall in the first solve. */
   #connect(): void {
-    const [run, peers] = [2 ** 12, this.size - 1];
-    const rows = Math.max(Math.floor(2 ** 9 / peers), 1);
-    if (peers === 0) return;
-    const messages = Array.from({ length: 2 * peers }, (_, k) => [
-      (this.rank + 1 + (k % peers)) % this.size,
-      run + 8,
-      rows,
-      run,
-    ]);
-    const arrays = messages.map(() => new Uint8Array(rows * (run + 8)));
-    this.#binding.exchange(arrays, Int32Array.from(messages.flat()), peers);
+    const run = 2 ** 12;
+    const messageFor = (_: unknown, k: number): Message => {
+      const [rows, stride] = [Math.max(Math.floor(2 ** 9 / (this.size - 1)), 1), run + 8];
+      return { peer: (this.rank + 1 + k) % this.size, bytes: new Uint8Array(rows * stride), stride, rows, run };
+    };
+    const forAll = (): Message[] => Array.from({ length: this.size - 1 }, messageFor);
+    if (this.size > 1) this.#post(forAll(), forAll());
+  }
+
+  #post(receives: readonly Message[], sends: readonly Message[]): void {
+    const all = [...receives, ...sends];
+    const words = Int32Array.from(all.flatMap(({ peer, stride, rows, run }) => [peer, stride, rows, run]));
+    const arrays = all.map(({ bytes }) => bytes);
+    this.#binding.exchange(arrays, words, receives.length);
   }
 
   #meet(values: ArrayLike<number>, posted: number): Float64Array[] {

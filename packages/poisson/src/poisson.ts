@@ -13,7 +13,7 @@ import {
   type Scope,
   scoped,
 } from "@sem/core";
-import { isExpression, leavesOf, Monitor, requireOptions } from "@sem/core/internal";
+import { isExpression, leavesOf, Monitor, requireOptions, SOLVER_OPTIONS } from "@sem/core/internal";
 import type { BorderedInverse, Separable } from "@sem/direct";
 import { type BoundaryData, uncheckedData } from "./boundary.js";
 import { type Closure, closureOf } from "./closure.js";
@@ -23,10 +23,7 @@ import { solveIteratively } from "./iterative.js";
 import { type PoissonOptions, type PoissonSolution, type PoissonSolveOptions, parsed } from "./options.js";
 
 const METHODS: readonly string[] = ["direct", "pcg", "minres"];
-// biome-ignore format: a list
-const SOLVE_OPTIONS = [
-  "boundary", "method", "closed", "initial", "tolerance", "maxIterations", "onProgress", "signal", "checkpoint",
-] as const;
+const SOLVE_OPTIONS = ["boundary", "method", "closed", "initial", ...SOLVER_OPTIONS] as const;
 /** An eigenvalue below this share of the scale of the low ones is likely to be 0 but for the grid's error. */
 const NEAR_RESONANCE = 1e-4;
 

@@ -35,10 +35,10 @@ export async function withExcitations(
 export function populationsOf(grid: Grid, state: Field): Promise<number[]> {
   const axis = grid.axes.findIndex(({ discrete }) => discrete);
   const { size } = grid.axes[axis];
-  const populations = Array.from({ length: size }, (_, j) =>
+  const norms = Array.from({ length: size }, (_, j) =>
     grid.norm(mul(along(axis, new Float64Array(size).fill(1, j, j + 1)), state)),
   );
-  return Promise.all(populations.map(async (norm) => (await norm) ** 2));
+  return Promise.all(norms.map(async (norm) => (await norm) ** 2));
 }
 
 /** A rotating gas always has other minima. Any other is warned of only if its starts ended apart. */

@@ -108,7 +108,7 @@ export interface Result {
   readonly chemicalPotential?: number;
   /** With `populations`: the chemical potential of each component. */
   readonly chemicalPotentials?: readonly number[];
-  /** For `ground-state` with components: ∫ |ψⱼ|² of each. */
+  /** With components: ∫ |ψⱼ|² of each. */
   readonly populations?: readonly number[];
   /** For `ground-state` with `rotation`: the vortices within the cloud. */
   readonly vortices?: readonly Vortex[];

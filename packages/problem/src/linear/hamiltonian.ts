@@ -45,7 +45,7 @@ export function planHamiltonianSolver(
       };
       const found = scope.keep(await iterate(context, { name: "solve", H, key: "solution", run }));
       loaded?.field.dispose();
-      // Its first note is then on a source that was already balanced.
+      // Its first warning is then on a source that was already balanced.
       warnings.push(...(loaded?.note ? found.warnings.with(0, loaded.note) : found.warnings));
       const { spectrum, checked, stages } = found;
       const own = { ...(spectrum && { spectrum }), ...(stages && { stages }), checked };

@@ -1,5 +1,4 @@
 import { type Field, forEachEntry, type Grid, type Matrix, scoped } from "@sem/core";
-import { requireOptions } from "@sem/core/internal";
 import { total } from "../nodes.js";
 import { meanWeight } from "./overlap.js";
 import type { View, ViewOptions } from "./request.js";
@@ -18,7 +17,6 @@ const FEW_NODES = 64;
  */
 export function density(grid: Grid, field: Field, options: ViewOptions): Promise<View> {
   return scoped(async (scope) => {
-    requireOptions(options, ["axes", "at", "points", "range"]);
     checkArguments(grid, field, options);
     const { field: section, scale, roots, shown, coordinates } = await sectionOf(grid, field, options, scope);
     const integrated = shown.reduce((nodes, axis) => nodes / grid.shape[axis], section.size);

@@ -1,4 +1,5 @@
 import { type Axis, type Field, type Grid, InputError, type Matrix, type Scope } from "@sem/core";
+import { requireOptions } from "@sem/core/internal";
 import { least } from "../nodes.js";
 import { overlapRoot } from "./overlap.js";
 import { checkView, pointCounts, type ViewOptions } from "./request.js";
@@ -23,6 +24,7 @@ export interface Section {
 
 /** Checks the arguments of a view. */
 export function checkArguments({ names, axes, shape }: Grid, field: Field, options: ViewOptions): void {
+  requireOptions(options, ["axes", "at", "points", "range"]);
   if (field?.kind !== "field" || field.shape.join() !== shape.join()) {
     throw new InputError("field", `is not a field of this grid; give one of shape ${shape.join("×")}.`);
   }

@@ -1,5 +1,4 @@
 import { contract, type Field, type Grid, scoped } from "@sem/core";
-import { requireOptions } from "@sem/core/internal";
 import type { View, ViewOptions } from "./request.js";
 import { checkArguments, sectionOf } from "./section.js";
 import { scatter, stridesOf } from "./squares.js";
@@ -10,7 +9,6 @@ import { scatter, stridesOf } from "./squares.js";
  */
 export function slice(grid: Grid, field: Field, options: ViewOptions): Promise<View> {
   return scoped(async (scope) => {
-    requireOptions(options, ["axes", "at", "points", "range"]);
     checkArguments(grid, field, options);
     const { axes } = options;
     const middles = grid.names.flatMap((name, k) => {
