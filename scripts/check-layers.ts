@@ -1,8 +1,8 @@
 // Checks the workspace, or the one at the given path, against the table in layers.ts.
 import { isBuiltin } from "node:module";
-import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
-import { LAYERS, type Layer, NODE_ONLY, WITH_NODE_ENTRY } from "./layers.js";
+import { folderCircles, reachable, resolve } from "./import-graph.js";
+import { ALLOWED_BACK_IMPORTS, LAYERS, type Layer, NODE_ONLY, WITH_NODE_ENTRY } from "./layers.js";
 import { type Package, readWorkspace } from "./workspace.js";
 
 const workspace: Package[] = readWorkspace(process.argv[2] ?? fileURLToPath(new URL("..", import.meta.url)));
@@ -20,17 +20,6 @@ function folderOf(name: string): string | undefined {
 function mayImport(layer: Layer, name: string): boolean {
   const folder = folderOf(name);
   return folder === undefined || layer.imports.some((allowed) => [folder, layerOf(folder)?.name].includes(allowed));
-}
-
-/** Everything that `next` leads to from `start`, in one step or more. */
-function reachable(start: string, next: (item: string) => readonly string[]): Set<string> {
-  const found = new Set(next(start));
-  for (const item of found) for (const other of next(item)) found.add(other);
-  return found;
-}
-
-function resolve(file: string, specifier: string): string {
-  return posix.join(posix.dirname(file), specifier).replace(/\.js$/, ".ts");
 }
 
 function browserFiles({ folder, imports }: Package): Set<string> {
@@ -70,6 +59,10 @@ function* faultsOf(own: Package): Generator<string> {
       else if (!declared.includes(name)) yield `${start} which is not declared; add it to the dependencies.`;
     }
   }
+  for (const circle of folderCircles(own, ALLOWED_BACK_IMPORTS)) {
+    const steps = circle.map(({ file, target }) => `${file} imports ${target}`.replaceAll(`${folder}/src/`, ""));
+    yield `${folder}/src: has a circle of folders: ${steps.join(", and ")}; move what they share to a folder below both.`;
+  }
 }
 
 const faults: string[] = workspace.flatMap((own) => [...faultsOf(own)]);
@@ -77,4 +70,4 @@ if (workspace.length === 0) faults.push("No package was found; give the root of 
 if (faults.length > 0) {
   console.error(faults.join("\n"));
   process.exitCode = 1;
-} else console.log(`The ${workspace.length} packages keep to their layers.`);
+} else console.log(`The ${workspace.length} packages keep to their layers, and no folders import each other.`);

@@ -1,4 +1,4 @@
-// Packs every public package, and checks the tarballs: their files, publint and attw.
+// Packs every public package, and checks the tarballs: their files, source maps and links, publint and attw.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";

@@ -42,3 +42,9 @@ export const NODE_ONLY: readonly string[] = [...packages("native", "mpi"), "apps
 
 /** In these, only what src/index.ts reaches has to run in a browser. */
 export const WITH_NODE_ENTRY: readonly string[] = packages("io");
+
+/** The imports, as [file, target], that may close a circle of folders. Each needs a reason. */
+export const ALLOWED_BACK_IMPORTS: readonly (readonly [string, string])[] = [
+  // A field is a leaf of expressions, and a backend runs expressions. Only the type is imported.
+  ["packages/core/src/expression/tree.ts", "packages/core/src/backend/field.ts"],
+];

@@ -1,9 +1,9 @@
 // Makes the repository an installable package: npm runs this in its own clone for `npm install git+…`, and then packs
 // dist, which gets the command with the packages that it needs at run time. It is plain JavaScript, since it runs first.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, sep } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const ROOT = realpathSync(fileURLToPath(new URL("..", import.meta.url)));
@@ -21,21 +21,25 @@ function buildCommand() {
   // npm has installed the root's development dependencies, pnpm among them.
   const pnpm = join(dirname(createRequire(import.meta.url).resolve("pnpm")), "bin/pnpm.cjs");
   node(".", pnpm, "install", "--frozen-lockfile", "--config.confirm-modules-purge=false", "--filter=@sem/cli...");
-  node(".", pnpm, "--filter=@sem/cli^...", "exec", "tsc", "--noCheck", "--declaration", "false");
+  const withoutTypes = ["--noCheck", "--declaration", "false", "--declarationMap", "false"];
+  node(".", pnpm, "--filter=@sem/cli^...", "exec", "tsc", ...withoutTypes);
   node("packages/native", "dist/install.js");
   node("apps/cli", "build.js");
 }
 
 /** Copies a package, less what only a checkout has, and puts its dependencies beside it. npm packs no links. */
-function gather(from, to) {
+function gather(from, to, packedReadme) {
   const ours = !from.slice(ROOT.length).includes("node_modules");
-  const skipped = ["node_modules", ...(ours ? ["src", "test", "build.js", "tsconfig.json", ".turbo"] : [])];
+  const skipped = ["node_modules", ...(ours ? ["test", "build.js", "tsconfig.json", ".turbo", ".generated"] : [])];
+  // The command's source map holds its sources; those of the libraries name the files.
+  if (to === DIST) skipped.push("src");
   cpSync(from, to, { recursive: true, filter: (path) => !skipped.some((name) => path === join(from, name)) });
+  if (ours) writeFileSync(join(to, "README.md"), packedReadme(ROOT, relative(ROOT, from).replaceAll(sep, "/")));
   const { dependencies = {} } = JSON.parse(readFileSync(join(from, "package.json"), "utf8"));
   for (const name of Object.keys(dependencies)) {
     const places = createRequire(join(from, "package.json")).resolve.paths(name);
     const folder = places.map((place) => join(place, name)).find((path) => existsSync(path));
-    gather(realpathSync(folder), join(DIST, "node_modules", name));
+    gather(realpathSync(folder), join(DIST, "node_modules", name), packedReadme);
   }
 }
 
@@ -49,5 +53,9 @@ if (!startedInside) {
   }
   buildCommand();
   rmSync(DIST, { recursive: true, force: true });
-  gather(join(ROOT, "apps/cli"), DIST);
+  const { tsImport } = await import("tsx/esm/api");
+  const { packedReadme, swapReadme } = await tsImport("./readme/packed.ts", import.meta.url);
+  gather(join(ROOT, "apps/cli"), DIST, packedReadme);
+  // npm runs no prepack script in a clone of its own, and throws that clone away.
+  if (basename(ROOT).startsWith("git-clone")) swapReadme(ROOT, "");
 }

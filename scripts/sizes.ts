@@ -1,4 +1,4 @@
-// Installs each package alone from its tarball, and prints the table of sizes in docs/installing.md.
+// Installs each package alone from its tarball, and prints the table of sizes in docs/measurements/sizes.md.
 import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { restoreReadme } from "./readme/packed.js";
 import { readWorkspace } from "./workspace.js";
 
 export const ROOT: string = fileURLToPath(new URL("..", import.meta.url));
@@ -31,7 +32,7 @@ export function run(
 /** Removes what tsc made of sources that are gone: neither it nor Turborepo's cache ever deletes a file. */
 export function pruneStale(folder: string): void {
   for (const file of readdirSync(join(folder, "dist"), { recursive: true, encoding: "utf8" })) {
-    const source = join(folder, "src", file.replace(/\.(js|d\.ts)$/, ".ts"));
+    const source = join(folder, "src", file.replace(/\.(js|d\.ts)(\.map)?$/, ".ts"));
     if (!existsSync(source) && !file.endsWith(".json"))
       rmSync(join(folder, "dist", file), { recursive: true, force: true });
   }
@@ -45,9 +46,15 @@ export async function packAll(destination: string): Promise<Tarballs> {
   for (const folder of folders) if (folder.startsWith("packages/")) pruneStale(join(ROOT, folder));
   const filters = folders.map((folder) => `--filter=./${folder}`);
   const pnpm = [process.execPath, "node_modules/pnpm/bin/pnpm.cjs", ...filters];
-  const { stdout } = await run(ROOT, [...pnpm, "pack", "--json", "--pack-destination", destination]);
-  const packed: { name: string; filename: string }[] = JSON.parse(stdout);
-  return Object.fromEntries(packed.map(({ name, filename }) => [name, filename]).sort());
+  try {
+    const { stdout } = await run(ROOT, [...pnpm, "pack", "--json", "--pack-destination", destination]);
+    // The list comes after what pnpm says of the scripts that it runs.
+    const packed: { name: string; filename: string }[] = JSON.parse(stdout.slice(stdout.search(/^\[$/m)));
+    return Object.fromEntries(packed.map(({ name, filename }) => [name, filename]).sort());
+  } finally {
+    // A pack that fails runs no postpack script.
+    for (const folder of folders) restoreReadme(ROOT, folder);
+  }
 }
 
 /** Installs `names` with npm in a new folder, and gives npm's output. Those of ours that they pull in come from `tarballs` too. */

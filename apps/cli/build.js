@@ -16,6 +16,19 @@ const ownPlace = {
   },
 };
 
+const PLACES = `
+  const ownUrl = require("node:url").pathToFileURL(__filename).href;
+  const placeOf = (name) => require("node:url").pathToFileURL(require.resolve(name)).href;`;
+
+/** Other people's sources would triple the map. Their lines are still named. */
+function dropForeignSources(file) {
+  const map = JSON.parse(readFileSync(file, "utf8"));
+  const sourcesContent = map.sources.map((source, k) =>
+    source.includes("node_modules/") ? null : map.sourcesContent[k],
+  );
+  writeFileSync(file, JSON.stringify({ ...map, sourcesContent }));
+}
+
 /** The licences of the other people's packages among the bundled files, which ask to go with every copy. */
 function licencesOf(files) {
   const folders = new Set(files.flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []));
@@ -37,6 +50,8 @@ const { metafile } = await build({
   target: "node20",
   plugins: [ownPlace],
   define: { "import.meta.url": "ownUrl" },
+  banner: { js: PLACES },
+  sourcemap: true,
   // Less text compiles sooner. Names stay, for the sake of stack traces.
   minifyWhitespace: true,
   minifySyntax: true,
@@ -46,6 +61,7 @@ const { metafile } = await build({
   logLevel: "warning",
   metafile: true,
 });
+dropForeignSources("dist/main.cjs.map");
 writeFileSync("dist/third-party.txt", licencesOf(Object.keys(metafile.inputs)).join("\n\n"));
 
 // V8 compiles a function when it is first called, so small runs of the examples decide what is kept.

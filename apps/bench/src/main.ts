@@ -1,5 +1,5 @@
 import { cpus } from "node:os";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger } from "@sem/core";
 import { Command } from "commander";
 import { BENCHMARKS } from "./benchmarks.js";
 import { FIGURE_NAMES, measureFigure } from "./figures.js";

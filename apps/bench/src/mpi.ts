@@ -1,4 +1,4 @@
-/** Ranks of one thread beside one process with as many threads, and the cost model of docs/clusters.md. */
+/** Ranks of one thread beside one process with as many threads, and the cost model of docs/measurements/backends.md. */
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import type { Backend } from "@sem/core";

@@ -2,13 +2,15 @@ import { constants } from "node:os";
 import { SemError } from "@sem/core";
 import type { MpiJob } from "@sem/mpi";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { BACKEND_NAMES } from "./backends.js";
+import { BackendFault } from "./backends/foreign-errors.js";
+import { joinJob, silenceIfLaunched, warnIfLaunched } from "./backends/ranks.js";
+import { BACKEND_NAMES } from "./backends/start.js";
+import { runFile } from "./commands/run.js";
+import { schemaText } from "./commands/schema.js";
 import { listExamples, readExample } from "./examples.js";
-import { Interrupted } from "./interrupt.js";
 import { OUTPUT_OPTIONS } from "./output/index.js";
-import { hushIfLaunched, joinJob, warnIfLaunched } from "./ranks.js";
-import { type RunFlags, runFile } from "./run.js";
-import { schemaText } from "./schema.js";
+import { Interrupted } from "./run/interrupt.js";
+import type { RunFlags } from "./run/problem.js";
 import { printable } from "./terminal.js";
 import { commandVersion } from "./version.js";
 
@@ -23,6 +25,7 @@ Examples:
   sem run trap.yaml --json > result.json  the same, for a program to read
   sem run trap.yaml --out trap            also write fields, pictures and checkpoints
   sem run trap.yaml --out trap --resume   go on with a run that was stopped
+  sem run trap.yaml --backend ./mine.mjs  compute on a backend of your own
   sem run trap.yaml --set states=10 --set "axes.*.cells=12"
 
 Exit codes:
@@ -38,7 +41,7 @@ export async function main(args: readonly string[]): Promise<number> {
   let code: number = EXIT.converged;
   let job: MpiJob | undefined;
   const errors = process.stderr.write.bind(process.stderr);
-  hushIfLaunched(args);
+  silenceIfLaunched(args);
   const program = define(async (file, flags) => {
     job = flags.backend === "mpi" ? await joinJob() : undefined;
     if (!job) warnIfLaunched();
@@ -66,8 +69,12 @@ export async function main(args: readonly string[]): Promise<number> {
 function explain(error: unknown): [string, number] {
   if (error instanceof Interrupted) return [error.message, 128 + constants.signals[error.signal]];
   if (error instanceof SemError) return [`error: ${printable(error.message)}`, EXIT.badInput];
-  const trace = error instanceof Error ? error.stack : error;
-  return [`sem has failed, by a fault of its own. Please report this with the problem file.\n${trace}`, EXIT.fault];
+  const traceOf = (cause: unknown): unknown => (cause instanceof Error ? cause.stack : cause);
+  if (error instanceof BackendFault) return [`${error.message}\n${traceOf(error.cause)}`, EXIT.fault];
+  return [
+    `sem has failed, by a fault of its own. Please report this with the problem file.\n${traceOf(error)}`,
+    EXIT.fault,
+  ];
 }
 
 function define(run: (file: string, flags: RunFlags) => Promise<void>): Command {
@@ -81,7 +88,11 @@ function define(run: (file: string, flags: RunFlags) => Promise<void>): Command 
     .description("run a problem file, and report the result")
     .argument("<file>", "the problem, in YAML or JSON; - reads standard input")
     .option("--json", "print the result as one JSON object")
-    .addOption(new Option("--backend <name>", "where to compute").choices(BACKEND_NAMES).default("auto"))
+    .option(
+      "--backend <name>",
+      `where to compute: ${BACKEND_NAMES.join(", ")}, or the file or package of another backend`,
+      "auto",
+    )
     .addOption(
       new Option("--precision <name>", "the format of the numbers (default: the backend's best)").choices([
         "f64",

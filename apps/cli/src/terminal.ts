@@ -3,6 +3,12 @@ export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, " ");
 }
 
+/** Paragraphs of lines as printable text. Empty ones are left out. */
+export function formatParagraphs(paragraphs: readonly (readonly string[])[]): string {
+  const texts = paragraphs.map((lines) => lines.join("\n")).filter(Boolean);
+  return `${printable(texts.join("\n\n"))}\n`;
+}
+
 /** A duration, in the unit that suits it. */
 export function formatSeconds(seconds: number): string {
   if (seconds < 0.9995) return `${Math.round(seconds * 1000)} ms`;

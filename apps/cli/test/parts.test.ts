@@ -23,21 +23,22 @@ describe("the report", () => {
 
   test("shows complex probes, a failure's reason and the warnings", () => {
     const failed = {
-      ...result,
+      ...{ ...result, task: "solve", spectrum: [0.5, 2] },
       converged: false,
       reason: "It stalled.",
       warnings: ["Beware."],
       probes: { p: [1, -2] },
     };
     expect(formatReport(failed)).toMatch(/p +1\.0000 - 2\.0000i\n.*NOT CONVERGED.*It stalled\..*Warning: Beware\./s);
+    expect(formatReport(failed)).toContain("spectrum: about 0.500 to 2.00");
   });
 
-  test("shows a condensate's energy by parts, with the levels, the spectrum and the views", () => {
+  test("shows a condensate's energy by parts, with the levels and the views", () => {
     const report = formatReport({
       ...{ ...result, energy: Math.PI, energies: { kinetic: 1, potential: Math.PI - 1 }, chemicalPotential: Math.E },
       ...{
         observables: { width: Math.SQRT2 },
-        spectrum: [0.5, 2],
+        task: "ground-state",
         levels: [{ shape: [9, 9], iterations: 7, solves: 8 }],
       },
       views: {
@@ -58,7 +59,7 @@ describe("the report", () => {
       /energy +3\.141592654\n +kinetic +1\.0000\n +potential +2\.1416\n +chemical potential +2\.7183\n/,
     );
     expect(report).toMatch(/width +1\.4142\n.*line +slice along x at y = 0\.5 +2\n +cloud +density of x, y +2 × 3\n/s);
-    expect(report).toMatch(/9 × 9 +7 +8\n.*spectrum: about 0\.500 to 2\.00/s);
+    expect(report).toMatch(/9 × 9 +7 +8\n/);
   });
 
   test("shows where an evolution ended, and some of its samples", () => {
@@ -68,7 +69,15 @@ describe("the report", () => {
       energy: 2,
       observables: { x: k },
     }));
-    const evolution = { ...result, residual: undefined, time: 0.1 + 0.2, steps: 1000, solves: 6000, series };
+    const evolution = {
+      ...result,
+      task: "evolve",
+      residual: undefined,
+      time: 0.1 + 0.2,
+      steps: 1000,
+      solves: 6000,
+      series,
+    };
     const report = formatReport({ ...evolution, energy: 2, norm: 1 });
     expect(report).toMatch(/norm +1\.0{12}\n.*time +norm +energy +x\n.* 0\.15 +1\.00000 +2\.00000 +50\.0000\n/s);
     expect(report).toMatch(/11 of 101 samples.*Reached t = 0\.3 after 1,000 steps \(6,000 solves\)\./s);

@@ -20,8 +20,8 @@ export function saved(content) {
 }
 
 /** Starts the built command. `ended` gives its exit code, its signal and all that it wrote. */
-export function start(args, { input = "", nodeFlags = [], env = {} } = {}) {
-  const child = spawn(process.execPath, [...nodeFlags, BIN, ...args], { env: { ...process.env, ...env } });
+export function start(args, { input = "", nodeFlags = [], env = {}, cwd } = {}) {
+  const child = spawn(process.execPath, [...nodeFlags, BIN, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {

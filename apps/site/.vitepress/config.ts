@@ -3,7 +3,9 @@ import { defineConfig } from "vitepress";
 import { SOURCES } from "../../../vitest.config.js";
 import { linkFaults } from "../build/links.js";
 import { MARKDOWN } from "../build/markdown.js";
-import { DOCS } from "../build/paths.js";
+import { MOVED_PAGES, MOVED_SECTIONS } from "../build/moved.js";
+import { DOCS, sitePageOf } from "../build/paths.js";
+import { writeRedirects } from "../build/redirects.js";
 import { sidebars } from "../build/sidebar.js";
 
 const SITE: string = fileURLToPath(new URL("../package.json", import.meta.url));
@@ -16,13 +18,14 @@ export default defineConfig({
   title: "@sem",
   description: "Spectral-element solvers for Schrödinger, Gross–Pitaevskii and Poisson-type equations",
   srcDir: DOCS,
+  rewrites: sitePageOf,
   outDir: "dist",
   base: BASE,
   head: [["link", { rel: "icon", href: `data:image/svg+xml,${encodeURIComponent(ICON)}` }]],
   markdown: MARKDOWN,
   themeConfig: {
     nav: [
-      { text: "Manual", link: "/quick-start", activeMatch: "^/(?!api/|playground|$)" },
+      { text: "Manual", link: "/manual", activeMatch: "^/(?!api/|playground|$)" },
       { text: "Playground", link: "/playground" },
       { text: "API reference", link: "/api/", activeMatch: "^/api/" },
     ],
@@ -34,6 +37,8 @@ export default defineConfig({
   buildEnd({ outDir, site }): void {
     const faults = linkFaults(outDir, site.base);
     if (faults.length > 0) throw new Error(`Mend these links:\n${faults.join("\n")}`);
+    // After the check, so that no page can link to an old address.
+    writeRedirects(outDir, site.base, MOVED_PAGES, MOVED_SECTIONS);
   },
   vite: {
     resolve: { alias: SOURCES },

@@ -1,6 +1,7 @@
 /** Makes pages that are written for a repository's file viewer read the same on the site. */
+import { posix } from "node:path";
 import type { MarkdownOptions, MarkdownRenderer } from "vitepress";
-import { READMES } from "./paths.js";
+import { INDEX, READMES, sitePageOf } from "./paths.js";
 
 /** The anchor that GitHub and typedoc give to a heading. */
 export function slugify(heading: string): string {
@@ -11,11 +12,15 @@ export function slugify(heading: string): string {
     .replaceAll(" ", "-");
 }
 
-function linkToCopiedReadmes(markdown: MarkdownRenderer): void {
-  markdown.core.ruler.push("copied-readmes", ({ tokens }) => {
+/** The site shows the README of a package in the reference, and that of a folder of the manual as its index. */
+function linkToReadmes(markdown: MarkdownRenderer): void {
+  markdown.core.ruler.push("readmes", ({ tokens, env }) => {
     for (const token of tokens.flatMap(({ children }) => children ?? [])) {
-      const readme = token.attrGet("href")?.match(/^(?:\.\.\/)+packages\/([\w-]+)\/README\.md(.*)/);
-      if (readme) token.attrSet("href", `/${READMES}/${readme[1]}.md${readme[2]}`);
+      const [, path, anchor] = token.attrGet("href")?.match(/^([^:#]+)(#.*|)$/) ?? [];
+      if (!path || posix.basename(path) !== INDEX) continue;
+      const page = posix.join(posix.dirname(env.relativePath), path);
+      const name = page.match(/^\.\.\/packages\/([\w-]+)\/README\.md$/)?.[1];
+      token.attrSet("href", `/${name ? `${READMES}/${name}.md` : sitePageOf(page)}${anchor}`);
     }
   });
 }
@@ -24,5 +29,5 @@ export const MARKDOWN: MarkdownOptions = {
   anchor: { slugify },
   // Braces at the end of a line or a cell are text, not attributes.
   attrs: { disable: true },
-  config: linkToCopiedReadmes,
+  config: linkToReadmes,
 };

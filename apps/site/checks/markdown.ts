@@ -3,10 +3,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../build/paths.js";
 
-/** The pages of the manual and all READMEs, from the root. Generated pages are not among them. */
+/** The pages of the manual, all READMEs and CONTRIBUTING.md, from the root. Generated pages are not among them. */
 export const PAGES: readonly string[] = execFileSync(
   "git",
-  ["ls-files", "--cached", "--others", "--exclude-standard", "docs/*.md", "*README.md"],
+  ["ls-files", "--cached", "--others", "--exclude-standard", "docs/*.md", "*README.md", "CONTRIBUTING.md"],
   { cwd: ROOT, encoding: "utf8" },
 )
   .split("\n")
@@ -23,7 +23,10 @@ export interface Block {
 const FENCE = /^( *)```(\S*) ?(.*)\n([\s\S]*?)^\1```$/gm;
 
 export function blocksOf(page: string): Block[] {
-  const text = readFileSync(join(ROOT, page), "utf8");
+  return blocksIn(readFileSync(join(ROOT, page), "utf8"));
+}
+
+export function blocksIn(text: string): Block[] {
   return [...text.matchAll(FENCE)].map(({ 1: indent, 2: language, 3: mark, 4: code, index }) => ({
     language,
     mark,

@@ -1,9 +1,9 @@
 <!-- All that a run shows. -->
 <script setup lang="ts">
-import { convergenceChart, levelChart, seriesChart } from "./charts.js";
+import { convergenceChart, levelChart, taskChart } from "./charts.js";
 import Drawing from "./Drawing.vue";
 import { download } from "./editor.js";
-import { digits, facts, status } from "./report.js";
+import { digits, status } from "./report.js";
 import type { Session } from "./session.js";
 import Viewer from "./Viewer.vue";
 
@@ -11,7 +11,6 @@ const { session } = defineProps<{ session: Session }>();
 const { state } = session;
 const drawLevels = (width: number): string => levelChart(state.result?.eigenvalues ?? [], state.cut?.index, width);
 const drawResiduals = (width: number): string => convergenceChart(state.residuals, width);
-const drawSeries = (width: number): string => (state.result?.series ? seriesChart(state.result.series, width) : "");
 </script>
 
 <template>
@@ -39,11 +38,11 @@ const drawSeries = (width: number): string => (state.result?.series ? seriesChar
             </label>
           </fieldset>
         </template>
-        <Drawing v-if="state.result?.series?.length" :draw="drawSeries" />
+        <Drawing v-for="(chart, k) in state.summary?.charts" :key="k" :draw="(width) => taskChart(chart, width)" />
         <Drawing v-if="state.residuals.length > 1" class="convergence" :draw="drawResiduals" />
         <template v-if="state.result">
           <dl>
-            <template v-for="([ name, value ], k) in facts(state.result)" :key="k">
+            <template v-for="([ name, value ], k) in state.summary?.facts" :key="k">
               <dt>{{ name }}</dt>
               <dd>{{ value }}</dd>
             </template>

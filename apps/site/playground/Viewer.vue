@@ -2,7 +2,7 @@
 <script setup lang="ts">
 import { computed, ref } from "vue";
 import Drawing from "./Drawing.vue";
-import { type Cut, firstCut, isPhaseField, type Layout, type Section } from "./messages.js";
+import { type Cut, firstCut, type Layout, type Section } from "./messages.js";
 import { caption, drawScene, quantities } from "./picture.js";
 import { usePlayer } from "./player.js";
 import type { Session } from "./session.js";
@@ -45,7 +45,7 @@ function seek(index: number): void {
     </div>
     <Drawing class="state" :draw="(width) => drawScene(scene, width)" />
     <fieldset :disabled="state.fields === 0">
-      <div v-if="layout.task === 'evolve' || isPhaseField(layout.task)" class="row">
+      <div v-if="layout.traits.stepsInTime" class="row">
         <button type="button" class="play" @click="playing = !playing">{{ playing ? "Pause" : "Play" }}</button>
         <input
           type="range"

@@ -1,6 +1,6 @@
 /** The pictures of a run as a whole, as SVG text from `@sem/io`, which escapes all that it is given. */
 import { levelDiagram, lineChart } from "@sem/io";
-import type { Sample } from "@sem/problem";
+import type { Chart } from "@sem/problem/internal";
 
 /** A curve has no more points than this. */
 const MOST_POINTS = 600;
@@ -18,22 +18,10 @@ export function convergenceChart(residuals: readonly number[], width: number): s
   });
 }
 
-/** The observables of an evolution, or else the change of its energy. */
-export function seriesChart(series: readonly Sample[], width: number): string {
-  const samples = thin(series);
-  const x = samples.map(({ time }) => time);
-  const names = Object.keys(series[0].observables ?? {});
-  const curves = names.map((name) => ({ name, x, y: samples.map(({ observables }) => observables?.[name] ?? NaN) }));
-  const drift = { name: "E(t) − E(0)", x, y: samples.map(({ energy }) => energy - series[0].energy) };
-  const [one, several] = series[0].mass === undefined ? [`⟨${names[0]}⟩`, "mean value"] : [names[0], "integral"];
-  return lineChart({
-    title: names.length > 0 ? "Observables" : "Change of the energy",
-    x: { label: "t" },
-    y: { label: names.length === 1 ? one : names.length > 1 ? several : drift.name },
-    curves: names.length > 0 ? curves : [drift],
-    width,
-    inline: true,
-  });
+/** A chart that a task gives of its result. */
+export function taskChart({ curves, ...frame }: Chart, width: number): string {
+  const thinned = curves.map(({ name, x, y }) => ({ name, x: thin(x), y: thin(y) }));
+  return lineChart({ ...frame, curves: thinned, width, inline: true });
 }
 
 /** The levels, with the one that is drawn set off. */

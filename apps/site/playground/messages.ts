@@ -1,5 +1,6 @@
 /** What the page and its worker tell each other. */
 import type { Result } from "@sem/problem";
+import type { Chart, Fact, Traits } from "@sem/problem/internal";
 
 /** `auto` is WebGPU on real hardware, and otherwise Wasm. */
 export type BackendChoice = "auto" | "wasm" | "webgpu";
@@ -13,7 +14,7 @@ export interface Job {
 
 /** The coordinates of a problem, each with the part of it that is drawn. */
 export interface Layout {
-  readonly task: string;
+  readonly traits: Traits;
   readonly ranges: Readonly<Record<string, readonly [number, number]>>;
   readonly complex: boolean;
 }
@@ -36,6 +37,12 @@ export interface Section extends Cut {
   /** The same over all frames of an evolution. */
   readonly highest: number;
   readonly time?: number;
+}
+
+/** What the task says of its result. The worker makes it, so that the page need not load the tasks. */
+export interface Summary {
+  readonly facts: readonly Fact[];
+  readonly charts: readonly Chart[];
 }
 
 /** An error, with the dotted key and the place in its formula where it has them. */
@@ -63,7 +70,7 @@ export type Reply =
   | { readonly kind: "progress"; readonly stage: string; readonly fraction: number; readonly residuals: number[] }
   | { readonly kind: "layout"; readonly layout: Layout }
   | { readonly kind: "section"; readonly section: Section }
-  | { readonly kind: "result"; readonly result: Result; readonly fields: number }
+  | { readonly kind: "result"; readonly result: Result; readonly summary: Summary; readonly fields: number }
   | { readonly kind: "timing"; readonly timing: Timing }
   | { readonly kind: "failed"; readonly fault: Fault }
   | { readonly kind: "done" };
@@ -78,9 +85,4 @@ export function firstCut(
 ): Cut {
   const held = Object.entries(ranges).filter(([name]) => !axes.includes(name));
   return { index: 0, axes, at: Object.fromEntries(held.map(([name, [low, high]]) => [name, (low + high) / 2])) };
-}
-
-/** Whether a task follows a phase field. */
-export function isPhaseField(task: string | undefined): boolean {
-  return task === "cahn-hilliard" || task === "allen-cahn";
 }

@@ -1,7 +1,7 @@
 /** The picture of a section, as SVG text from `@sem/io`, which escapes all that it is given. */
 import { type Quantity, sectionPicture } from "@sem/io/internal";
 import type { Result } from "@sem/problem";
-import { isPhaseField, type Layout, type Section } from "./messages.js";
+import type { Layout, Section } from "./messages.js";
 
 /** A section and how to draw it. */
 export interface Scene {
@@ -15,12 +15,9 @@ export interface Scene {
 const FAINT = 1e-3;
 
 /** The quantities of a problem with their names, the best for it first. */
-export function quantities({ task, complex }: Layout): (readonly [Quantity, string])[] {
-  const value = ["value", complex ? "Real part" : "Value"] as const;
-  if (isPhaseField(task)) return [value];
-  const density = ["density", "Density"] as const;
-  const own = task === "evolve" || task === "ground-state" ? [density, value] : [value, density];
-  return [...own, ...(complex ? [["phase", "Phase"] as const] : []), ["potential", "Potential"]];
+export function quantities({ traits, complex }: Layout): (readonly [Quantity, string])[] {
+  const names = { value: complex ? "Real part" : "Value", density: "Density", phase: "Phase", potential: "Potential" };
+  return traits.pictures.quantities.filter((own) => complex || own !== "phase").map((own) => [own, names[own]]);
 }
 
 /** What a reader needs to be told beside the picture. */
@@ -40,8 +37,8 @@ export function drawScene(scene: Scene, width: number): Promise<string> {
   return sectionPicture({
     section,
     quantity,
-    symbol: layout.task === "solve" ? "u" : isPhaseField(layout.task) ? "φ" : "ψ",
-    subject: layout.task === "eigenstates" && quantity !== "potential" ? `of state ${section.index}` : undefined,
+    symbol: layout.traits.field.symbol,
+    subject: layout.traits.pictures.numbered && quantity !== "potential" ? `of state ${section.index}` : undefined,
     relief: relief(scene),
     image: imageUrl,
     width,

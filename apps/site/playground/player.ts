@@ -1,5 +1,4 @@
 import { onUnmounted, type Ref, ref, watch } from "vue";
-import { isPhaseField } from "./messages.js";
 import type { Session } from "./session.js";
 
 /** An animation takes about this many milliseconds, at no more than 30 frames a second. */
@@ -19,7 +18,7 @@ export function usePlayer(session: Session): Ref<boolean> {
     () => state.fields,
     (fields) => {
       const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
-      playing.value = fields > 2 && (state.layout?.task === "evolve" || isPhaseField(state.layout?.task)) && !still;
+      playing.value = fields > 2 && state.layout?.traits.stepsInTime === true && !still;
     },
     { immediate: true },
   );

@@ -8,6 +8,7 @@ import {
   type Layout,
   type Reply,
   type Section,
+  type Summary,
   type Timing,
 } from "./messages.js";
 import { Solver } from "./solver.js";
@@ -28,6 +29,7 @@ export interface RunState {
   cut: Cut | undefined;
   section: Section | undefined;
   result: Result | undefined;
+  summary: Summary | undefined;
   fault: Fault | undefined;
 }
 
@@ -43,6 +45,7 @@ const BLANK: RunState = {
   cut: undefined,
   section: undefined,
   result: undefined,
+  summary: undefined,
   fault: undefined,
 };
 
@@ -131,7 +134,7 @@ export class Session {
         residuals.length > 0 && { residuals: state.residuals.concat(residuals) },
       );
     } else if (reply.kind === "result") {
-      Object.assign(state, { phase: "done", result: reply.result, fields: reply.fields });
+      Object.assign(state, { phase: "done", result: reply.result, summary: reply.summary, fields: reply.fields });
       this.show({ index: reply.result.time === undefined ? 0 : reply.fields - 1 });
     }
   }

@@ -1,4 +1,12 @@
-import { BackendError, type HalfFormat, type Layout, type LineSolveScalars, type Owned } from "@sem/core";
+import {
+  BackendError,
+  type Field,
+  type FieldOptions,
+  type HalfFormat,
+  type Layout,
+  type LineSolveScalars,
+  type Owned,
+} from "@sem/core";
 import { Backend, type Driver, newValues, sizeOf } from "@sem/core/driver";
 
 /** A backend that shows its users' mistakes. */
@@ -96,7 +104,18 @@ export function debugBackend(backend: Backend): DebugBackend {
   }
   const leaks = (): string[] =>
     [...live.values()].map(({ stack, message }) => stack?.replace(/^Error: /, "") ?? message);
-  return Object.assign(new Backend(driver), { leaks });
+  return Object.assign(new RetainingBackend(driver), { leaks });
+}
+
+/** It holds its fields until they are disposed of, so that the collector cannot hide a leak by freeing one. */
+class RetainingBackend extends Backend {
+  #fields: Field[] = [];
+
+  override field(layout: Layout, options?: FieldOptions): Field {
+    const field = super.field(layout, options);
+    this.#fields = [...this.#fields.filter(({ disposed }) => !disposed), field];
+    return field;
+  }
 }
 
 /** Each allocation gets a handle of its own, since a backend may hand out a released buffer again. */

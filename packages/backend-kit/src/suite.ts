@@ -6,7 +6,7 @@ import { PRIMITIVE_CASES } from "./cases/primitives.js";
 import { PRODUCT_CASES } from "./cases/products.js";
 import { PROGRAM_CASES } from "./cases/programs.js";
 import { TRANSFORM_CASES } from "./cases/transforms.js";
-import { type Case, Trial } from "./trial.js";
+import { type Case, Trial } from "./harness/trial.js";
 
 const CASES: readonly (readonly [string, Case])[] = [
   MEMORY_CASES,

@@ -1,5 +1,15 @@
-import { add, call, type Field, type Grid, InputError, scoped, sub } from "@sem/core";
-import { RUN_OPTIONS, requireOptions, substitute } from "@sem/core/internal";
+import {
+  add,
+  call,
+  type Field,
+  type Grid,
+  InputError,
+  RUN_OPTIONS,
+  requireOptions,
+  scoped,
+  sub,
+  substitute,
+} from "@sem/core";
 import { eigenbasis } from "./eigenbasis.js";
 import { meterOf, type PhaseMeasures } from "./meter.js";
 import { type Model, type PhaseOptions, phaseArrays, readModel } from "./options.js";

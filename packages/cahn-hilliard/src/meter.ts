@@ -30,7 +30,7 @@ export function meterOf(grid: Grid, phi: Field, basis: Eigenbasis, model: Model,
   const { epsilon } = model;
   const spectral = scope.own(grid.kernel({ sums: { square, bending: mul(epsilon ** 2, basis.eigenvalue, square) } }));
   const nodal = scope.own(grid.kernel({ integrals: { mass: phi, bulk: model.freeEnergy(phi) } }));
-  const volume = grid.axes.reduce((product, { weights }) => product * weights.reduce((sum, own) => sum + own), 1);
+  const { volume } = grid;
   return async (coefficients, time, shown = false) => {
     const { square, bending } = await spectral.reduce({ coefficients });
     if (!Number.isFinite(square + bending)) return undefined;

@@ -6,12 +6,15 @@ import {
   type Grid,
   InputError,
   isComplex,
+  leavesOf,
   mul,
   type RunOptions,
+  requireInteger,
+  requirePositive,
   sub,
+  substitute,
   variable,
 } from "@sem/core";
-import { leavesOf, requireInteger, requirePositive, substitute } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 import { stepCount } from "@sem/splitting/internal";
 import { keepsConstants } from "./eigenbasis.js";

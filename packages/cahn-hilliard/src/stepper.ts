@@ -15,12 +15,12 @@ import {
   type Grid,
   type Kernel,
   type KernelSpec,
+  leavesOf,
   mul,
   type Scope,
   sub,
   variable,
 } from "@sem/core";
-import { leavesOf } from "@sem/core/internal";
 import type { Eigenbasis } from "./eigenbasis.js";
 import type { Model } from "./options.js";
 

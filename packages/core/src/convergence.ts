@@ -1,5 +1,5 @@
 import type { Field } from "./backend/field.js";
-import { requireInteger, requirePositive } from "./errors.js";
+import { requireInteger, requirePositive } from "./base/errors.js";
 
 /** How a solver ended. Every solver returns one, whether or not it converged. */
 export interface Convergence {
@@ -13,7 +13,7 @@ export interface Convergence {
   readonly residual: number;
   /** The relative residual that was aimed for. */
   readonly tolerance: number;
-  /** Applications of a function of the separable operator, counted per vector. */
+  /** Applications of the preconditioner, or of a function of the separable operator, counted per vector. */
   readonly solves: number;
   /** The relative residual at the start and after each iteration, as the method tracked it. */
   readonly history: readonly number[];
@@ -73,6 +73,13 @@ export interface SolverOptions extends RunOptions {
   readonly maxIterations?: number;
 }
 
+/** Throws if the tolerance or the limit is not valid, or the caller has aborted already. */
+export function checkSolverOptions(options: SolverOptions): void {
+  if (options.tolerance !== undefined) requirePositive("tolerance", options.tolerance);
+  if (options.maxIterations !== undefined) requireInteger("maxIterations", options.maxIterations, 0);
+  options.signal?.throwIfAborted();
+}
+
 /** Checks a solver's options, and keeps its residual history, progress reports and abort checks. */
 export class Monitor {
   /** The residuals recorded so far. */
@@ -80,10 +87,9 @@ export class Monitor {
   readonly #stage: string;
   readonly #options: SolverOptions;
 
+  /** `stage` is the name in progress reports and checkpoints. */
   constructor(stage: string, options: SolverOptions) {
-    if (options.tolerance !== undefined) requirePositive("tolerance", options.tolerance);
-    if (options.maxIterations !== undefined) requireInteger("maxIterations", options.maxIterations, 0);
-    options.signal?.throwIfAborted();
+    checkSolverOptions(options);
     this.#stage = stage;
     this.#options = options;
   }

@@ -17,8 +17,8 @@ export type {
 } from "./backend/contract.js";
 export { hostMemory, hostThreads } from "./backend/host.js";
 export { type MirrorSplit, mirrorSplit } from "./backend/mirror.js";
+export { formatSize, HALF_FORMATS, isHalf, packHalves, unpackHalves } from "./base/half.js";
+export { sizeOf } from "./base/layout.js";
+export { newValues } from "./base/precision.js";
 export { PRIMITIVES, type Primitive } from "./expression/primitives.js";
 export type { Instruction, Program, Reduction } from "./expression/program.js";
-export { formatSize, HALF_FORMATS, isHalf, packHalves, unpackHalves } from "./half.js";
-export { sizeOf } from "./layout.js";
-export { newValues } from "./precision.js";

@@ -1,4 +1,4 @@
-import { Monitor } from "@sem/core/internal";
+import { Monitor } from "@sem/core";
 import { cpuReference } from "@sem/cpu-reference";
 import { expect, test } from "vitest";
 

@@ -1,5 +1,4 @@
-import { add, along, call, coordinate, evaluate, inner, mul, variable } from "@sem/core";
-import { leavesOf, substitute } from "@sem/core/internal";
+import { add, along, call, coordinate, evaluate, inner, leavesOf, mul, substitute, variable } from "@sem/core";
 import { expect, test } from "vitest";
 
 const [x, t] = [coordinate("x"), variable("t")];

@@ -1,6 +1,5 @@
-import { BackendError } from "@sem/core";
+import { BackendError, transfer } from "@sem/core";
 import { Backend, packHalves, unpackHalves } from "@sem/core/driver";
-import { transfer } from "@sem/core/internal";
 import { cpuReference } from "@sem/cpu-reference";
 import { expect, test } from "vitest";
 

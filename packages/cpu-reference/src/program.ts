@@ -1,14 +1,25 @@
-import { PRIMITIVES, type Program, sizeOf } from "@sem/core/driver";
+import { PRIMITIVES, type Primitive, type Program, sizeOf } from "@sem/core/driver";
 import { load, type Plane, store } from "./memory.js";
 
 /** Nodes computed together. Adding up block by block also keeps long sums accurate. */
 const BLOCK = 1024;
 
+/** The commonest primitives have loops of their own: a call for each node takes several times as long. */
+function applyPrimitive(op: Primitive, a: Float64Array, b: Float64Array, c: Float64Array, result: Float64Array): void {
+  const [apply, count] = [PRIMITIVES[op], result.length];
+  if (op === "add") for (let i = 0; i < count; i++) result[i] = a[i] + b[i];
+  else if (op === "sub") for (let i = 0; i < count; i++) result[i] = a[i] - b[i];
+  else if (op === "mul") for (let i = 0; i < count; i++) result[i] = a[i] * b[i];
+  else for (let i = 0; i < count; i++) result[i] = apply(a[i], b[i], c[i]);
+}
+
 /** Runs the instructions on one block of nodes after another, and returns the reductions. */
 export function runProgram(program: Program, buffers: readonly Plane[], scalars: Float64Array): number[] {
   const { shape, instructions, stores, reductions } = program;
   const size = sizeOf(shape);
-  const values = instructions.map(() => new Float64Array(Math.min(BLOCK, size)));
+  const length = Math.min(BLOCK, size);
+  const memory = new Float64Array(instructions.length * length);
+  const values = instructions.map((_, k) => memory.subarray(k * length, (k + 1) * length));
   const totals: number[] = reductions.map(({ op }) => (op === "sum" ? 0 : -Infinity));
 
   for (let start = 0; start < size; start += BLOCK) {
@@ -22,15 +33,16 @@ export function runProgram(program: Program, buffers: readonly Plane[], scalars:
         const length = shape[instruction.axis];
         for (let i = 0; i < count; i++) result[i] = instruction.values[Math.floor((start + i) / stride) % length];
       } else {
-        const apply = PRIMITIVES[instruction.op];
         const [a, b = a, c = a] = instruction.args.map((arg) => values[arg]);
-        for (let i = 0; i < count; i++) result[i] = apply(a[i], b[i], c[i]);
+        applyPrimitive(instruction.op, a, b, c, result.subarray(0, count));
       }
     });
     for (const { buffer, value } of stores) store(buffers[buffer], start, values[value].subarray(0, count));
     reductions.forEach(({ op, value }, k) => {
-      const combine = (a: number, b: number): number => (op === "sum" ? a + b : Math.max(a, b));
-      totals[k] = combine(totals[k], values[value].subarray(0, count).reduce(combine));
+      const block = values[value];
+      let part = block[0];
+      for (let i = 1; i < count; i++) part = op === "sum" ? part + block[i] : Math.max(part, block[i]);
+      totals[k] = op === "sum" ? totals[k] + part : Math.max(totals[k], part);
     });
   }
   return totals;

@@ -1,8 +1,10 @@
 // For the other @sem packages alone. Any release may change these.
-export { checkDensityTerms, localPotential, meanNonlinearity } from "./density-terms.js";
+
+export { type AxisMode, lowestAxisMode } from "./axis/lowest-mode.js";
+export { boxEnergy } from "./axis/scales.js";
 export type { Eigensystem } from "./eigen/jacobi.js";
 export { symmetricEigen } from "./eigen/symmetric.js";
-export { type AxisMode, lowestAxisMode } from "./lowest-mode.js";
-export { singleOperator } from "./mixed.js";
-export { annihilatesConstants, centre, type Inflow, removeMean } from "./null-space.js";
-export { boxEnergy } from "./scales.js";
+export { checkDensityTerms, localPotential, meanNonlinearity } from "./operators/density-terms.js";
+export { annihilatesConstants, centre, type Inflow, removeMean } from "./operators/null-space.js";
+export { singleOperator } from "./operators/single-operator.js";
+export { isSplit } from "./operators/split-operator.js";

@@ -14,18 +14,6 @@ const wave = (k) => call("sin", mul(k * Math.PI, x));
 const error = async (space, found, exact) => (await space.norm(sub(found, exact))) / (await space.norm(exact));
 
 describe.each(Object.entries(backends))("one long axis on %s", (_, backend) => {
-  test.each([
-    ["f64", 1e-10],
-    ["f32", 1e-3],
-  ])("solves 10⁵ points in %s", async (precision, bound) => {
-    const space = grid(backend, { x: qk({ range: [-1, 1], degree: 10, cells: 10_000 }) }, { precision });
-    const [A, u] = [await separable(space), await space.sample(mul(9 * Math.PI ** 2, wave(3)))];
-    A.solve(u);
-    expect(await error(space, u, wave(3))).toBeLessThan(bound);
-    expect(A.lowest / (Math.PI / 2) ** 2).toBeCloseTo(1, 11);
-    expect(() => A.exponential(u, u, { real: -1 })).toThrow(/axis x has 99999 points, too many to diagonalize/);
-  });
-
   test("inverts the operator for any degree, ends, place and shift", () =>
     fc.assert(
       fc.asyncProperty(

@@ -1,20 +1,22 @@
-import { type Field, PRECISIONS, type RunOptions, SemError } from "@sem/core";
-import type { Monitor } from "@sem/core/internal";
-import type { SplitOperator } from "@sem/direct";
+import {
+  type Field,
+  type Monitor,
+  mul,
+  type Operator,
+  PRECISIONS,
+  type RunOptions,
+  type Space,
+  sub,
+  variable,
+} from "@sem/core";
+import { randomNumbers } from "@sem/core/internal";
 import { Block, blockArrays, type Unfinished } from "./block.js";
 import type { Estimate, Method, Settings } from "./method.js";
-import { randomNumbers } from "./noise.js";
 import { Pace } from "./pace.js";
 import { rayleighRitz } from "./rayleigh-ritz.js";
-import {
-  checkStates,
-  DEFAULT_TOLERANCE,
-  type EigenStep,
-  LEAST_RESIDUAL,
-  type Outcome,
-  residualScale,
-} from "./residual.js";
+import { checkStates, DEFAULT_TOLERANCE, type EigenStep, LEAST_RESIDUAL, type Outcome } from "./residual.js";
 import type { ScaledProblem } from "./scaled-problem.js";
+import { setCover } from "./starts.js";
 import type { Workspace } from "./workspace.js";
 
 type Saved = NonNullable<NonNullable<RunOptions["checkpoint"]>["saved"]>;
@@ -25,6 +27,9 @@ const CLUSTER = 0.05;
 const MOST_GUARDS = 32;
 /** Starting vectors that the others span are drawn again, at most this often. */
 const MOST_DRAWS = 20;
+
+/** Thrown when the starting vectors are not finite, or not independent. */
+export class BrokenStart extends Error {}
 
 /**
  * The columns that a run starts with. Guard vectors widen the gap above the last wanted level. Under a coupling the
@@ -39,7 +44,7 @@ export function blockSize(count: number, coupled: boolean = false): number {
  * span. A converged vector stays in the span, but takes no step.
  */
 export class BlockIteration {
-  readonly #H: SplitOperator;
+  readonly #H: Operator<Space>;
   readonly #space: Workspace;
   readonly #problem: ScaledProblem;
   readonly #method: Method;
@@ -68,10 +73,11 @@ export class BlockIteration {
   async run(size: number, monitor: Monitor, saved?: Saved): Promise<Outcome> {
     const { precision } = this.#space.grid;
     const { count, maxIterations, tolerance = DEFAULT_TOLERANCE[precision] } = this.#settings;
-    const pace = new Pace();
+    const pace = new Pace(this.#problem.wellPreconditioned);
     const trace: EigenStep[] = [];
-    const solvesBefore = this.#H.separable.solves;
-    let target = Math.max(tolerance, LEAST_RESIDUAL[precision]);
+    const solvesBefore = this.#problem.solves;
+    const least = Math.max(LEAST_RESIDUAL[precision], this.#problem.leastResidual ?? 0);
+    let target = Math.max(tolerance, least);
     let lastMiss = Infinity;
     if (saved) await this.#resume(size, saved);
     // Fields of the caller's are probably good, so they get no more noise than the iteration needs to notice.
@@ -86,7 +92,7 @@ export class BlockIteration {
         heights.reduce((sum, height) => sum + height),
         rounding,
       );
-      trace.push({ eigenvalues: values, solves: this.#H.separable.solves - solvesBefore });
+      trace.push({ eigenvalues: values, solves: this.#problem.solves - solvesBefore });
       monitor.record(tracked, tolerance);
       const spent = iterations >= maxIterations;
       if (tracked <= target || spent || pace.stagnant || !Number.isFinite(tracked)) {
@@ -96,6 +102,7 @@ export class BlockIteration {
         for (const state of found.states) this.#space.subspace?.project(state);
         const check = await checkStates(
           this.#H,
+          this.#problem,
           this.#space,
           found,
           (j) => columns[j].w.image,
@@ -106,7 +113,7 @@ export class BlockIteration {
           return { ...found, ...check, iterations, trace, limit: spent ? "iterations" : "stagnation" };
         }
         lastMiss = check.residual;
-        target = Math.max(target / 2, check.residual / 1e4, LEAST_RESIDUAL[precision]);
+        target = Math.max(target / 2, check.residual / 1e4, least);
         await this.#restart(count);
         pace.reset();
       } else if (pace.slow && (this.#method.hasten?.(this.#estimate(0)) || (await this.#addGuards()))) pace.reset();
@@ -143,7 +150,7 @@ export class BlockIteration {
 
   #estimate(j: number): Estimate {
     const value = this.#values[j];
-    return { column: this.#block.columns[j], value, error: this.#residuals[j] * residualScale(this.#H, value) };
+    return { column: this.#block.columns[j], value, error: this.#residuals[j] * this.#problem.residualScale(value) };
   }
 
   /** Takes the Ritz pairs of the vectors x, the moves p and `fresh`, and keeps the moves of the vectors `moving`. */
@@ -153,14 +160,17 @@ export class BlockIteration {
     const known = [...columns.slice(0, leading).map(({ x }) => x), ...moves.slice(0, this.#moves)];
     const projection = await this.#block.project(known, fresh);
     if (![...projection.gram, ...projection.energy].every((row) => row.every(Number.isFinite))) {
-      if (leading < this.#settings.count) throw this.#overflow();
+      if (leading < this.#settings.count) throw new BrokenStart();
       this.#residuals.fill(Number.NaN);
       return;
     }
     const step = rayleighRitz(projection, { leading, count: columns.length, moving, epsilon: this.#epsilon });
     const norms = await this.#block.advance([...known, ...fresh.map(({ pair }) => pair)], step);
-    this.#values = step.values.map((value) => this.#problem.energy(value));
-    this.#residuals = norms.map((norm, j) => (norm * this.#problem.unit) / residualScale(this.#H, this.#values[j]));
+    const { origin, unit } = this.#problem;
+    const errors = norms.map((norm) => norm * unit);
+    this.#values = step.values.map((value) => origin + value * unit);
+    this.#problem.observe?.(this.#values, errors);
+    this.#residuals = errors.map((error, j) => error / this.#problem.residualScale(this.#values[j]));
     this.#moves = step.moves.length;
   }
 
@@ -171,15 +181,15 @@ export class BlockIteration {
     this.#block.grow(size);
     // The first vector is not written until every start has been made.
     const cover = this.#block.columns[0].x.value;
-    if (noise) await this.#problem.cover(initial, cover);
+    if (noise) await setCover(this.#space, initial, cover);
     for (let draw = 0; this.#values.length < size; draw++) {
-      if (draw === MOST_DRAWS) throw this.#overflow();
+      if (draw === MOST_DRAWS) throw new BrokenStart();
       const fresh: Unfinished[] = [];
       for (let j = this.#values.length; j < size; j++) {
         const given = draw === 0 && noise && initial[j] ? { field: initial[j], noise, cover } : undefined;
         // Later draws go through other modes, as the vectors so far may span these.
         const index = (j + draw * (size - this.#values.length)) % grid.size;
-        fresh.push(await this.#problem.start(this.#block.columns[j].w, index, this.#random, given));
+        fresh.push(await this.#problem.start(this.#block.columns[j].w, { index, draw, random: this.#random, given }));
       }
       await this.#improve(fresh);
     }
@@ -187,9 +197,13 @@ export class BlockIteration {
 
   /** Goes on from the true images. Those of the first `known` vectors are in `w.image` already. */
   async #restart(known: number): Promise<void> {
-    this.#block.columns.slice(0, this.#values.length).forEach((column, j) => {
-      if (j >= known) this.#H.apply(column.x.value, column.w.image);
-      this.#problem.refresh(column);
+    const { origin, unit } = this.#problem;
+    const [image, value, product] = ["image", "value", "product"].map(variable);
+    const scaled = mul(sub(product, mul(origin, value)), 1 / unit);
+    const refresh = this.#space.kernel("refresh", () => ({ assign: [[image, scaled]] }));
+    this.#block.columns.slice(0, this.#values.length).forEach(({ x, w }, j) => {
+      if (j >= known) this.#H.apply(x.value, w.image);
+      refresh.run({ ...x, product: w.image });
     });
     this.#moves = 0;
     await this.#improve([]);
@@ -200,20 +214,11 @@ export class BlockIteration {
     const { count } = this.#settings;
     const size = this.#block.columns.length;
     const last = this.#values[count - 1];
-    const height = Math.max(last - this.#H.potentialMinimum, 0) + this.#H.separable.zeroPoint;
-    if (this.#values[size - 1] - last > CLUSTER * height) return false;
+    if (this.#values[size - 1] - last > CLUSTER * this.#problem.height(last)) return false;
     let larger = Math.min(2 * size - count + 1, count + Math.max(count, MOST_GUARDS), this.#space.dimension);
     const arrays = (columns: number): number => blockArrays(columns, this.#method.keepsMoves);
     while (larger > size && !this.#space.hasRoom(arrays(larger) - arrays(size))) larger--;
     if (larger > size) await this.#fill(larger);
     return larger > size;
-  }
-
-  #overflow(): SemError {
-    const { precision } = this.#space.grid;
-    return new SemError(
-      `The starting vectors overflow ${precision} or are not independent in it. Cap the potential where it is huge` +
-        `${precision === "f32" ? ", or use f64" : ""}.`,
-    );
   }
 }

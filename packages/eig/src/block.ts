@@ -1,4 +1,5 @@
 import { abs2, add, call, type Expression, type Field, mul, sub, type Variable, variable } from "@sem/core";
+import { tiles } from "@sem/core/internal";
 import type { Projection, RitzStep } from "./rayleigh-ritz.js";
 import type { Workspace } from "./workspace.js";
 
@@ -91,7 +92,7 @@ export class Block {
         }
       });
     };
-    const groups = 2 * basis.length <= 3 * TILE ? [[...basis.keys()]] : tiles(basis.length, TILE);
+    const groups = 2 * basis.length <= 3 * TILE ? [[...basis.keys()]] : tiles([...basis.keys()], TILE);
     // The diagonal tiles are enqueued first, because they finish the images.
     await Promise.all([
       ...groups.map((rows) => measure(rows, rows)),
@@ -187,9 +188,9 @@ export class Block {
 
   /** spareⱼ ← Σᵢ combinations[j][i]·sourceᵢ. */
   #combine(sources: readonly Field[], combinations: readonly Float64Array[]): void {
-    for (const targets of tiles(combinations.length, TILE)) {
+    for (const targets of tiles([...combinations.keys()], TILE)) {
       const tile = targets.map((j) => combinations[j]);
-      for (const group of tiles(sources.length, 2 * TILE)) {
+      for (const group of tiles([...sources.keys()], 2 * TILE)) {
         const adds = group[0] > 0;
         const kernel = this.#space.kernel(`combine ${targets.length} ${group.length} ${adds}`, () => ({
           assign: variables("target", targets.length).map(
@@ -233,9 +234,4 @@ function range<T>(length: number, item: (index: number) => T): T[] {
 
 function variables(prefix: string, count: number): Variable[] {
   return range(count, (index) => variable(`${prefix}${index}`));
-}
-
-/** The indices below `count`, in runs of at most `size`. */
-function tiles(count: number, size: number): number[][] {
-  return range(Math.ceil(count / size), (k) => range(Math.min(size, count - k * size), (i) => k * size + i));
 }

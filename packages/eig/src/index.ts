@@ -1,5 +1,5 @@
 /**
- * The lowest eigenpairs of Schrödinger operators.
+ * The lowest eigenpairs of Schrödinger operators, and of any other self-adjoint one.
  * @module @sem/eig
  */
 export type { InverseOptions } from "./inverse-iteration.js";

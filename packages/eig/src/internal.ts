@@ -1,2 +1,3 @@
 // For the other @sem packages alone. Any release may change these.
 export { type EigenArraysOptions, lowestStatesArrays } from "./lowest-states.js";
+export { levelScale, surveyOf } from "./survey.js";

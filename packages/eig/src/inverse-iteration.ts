@@ -1,5 +1,15 @@
-import { add, call, type Field, InputError, mul, PRECISIONS, Resource, sub, variable } from "@sem/core";
-import type { SplitOperator } from "@sem/direct";
+import {
+  add,
+  type Field,
+  InputError,
+  mul,
+  type Operator,
+  PRECISIONS,
+  Resource,
+  type Space,
+  sub,
+  variable,
+} from "@sem/core";
 import { type KrylovSolver, preparePcg } from "@sem/pcg";
 import type { Unfinished } from "./block.js";
 import type { Estimate, Method } from "./method.js";
@@ -11,7 +21,7 @@ import type { Workspace } from "./workspace.js";
 export interface InverseOptions {
   /**
    * The σ of (H − σ)⁻¹, which must lie below the lowest level. The default is a tenth of the zero-point energy below a
-   * lower bound of that level, and moves up if the iteration is slow.
+   * lower bound of that level, and moves up if the iteration is slow. An H without a separable part has no default.
    */
   readonly shift?: number;
   /** The relative residual of each PCG solve. With or without it, a solve gains at least one digit on its warm start. */
@@ -36,7 +46,7 @@ export const PCG_ARRAYS = 4;
  */
 export class InverseIteration extends Resource implements Method {
   readonly keepsMoves: boolean = false;
-  readonly #H: SplitOperator;
+  readonly #H: Operator<Space>;
   readonly #space: Workspace;
   readonly #problem: ScaledProblem;
   readonly #options: InverseOptions;
@@ -60,11 +70,15 @@ export class InverseIteration extends Resource implements Method {
 
   /** Chooses the shift, unless the options give it. */
   static async of(problem: ScaledProblem, options: InverseOptions, signal?: AbortSignal): Promise<InverseIteration> {
-    const { grid, separable, remainder, potentialMinimum } = problem.H;
     if (options.shift !== undefined) return new InverseIteration(problem, options.shift, options, signal);
-    const depth = remainder === undefined ? 0 : (await grid.compute({ maxima: { d: call("neg", remainder) } })).d;
-    const bound = Math.max(separable.lowest - depth, potentialMinimum);
-    return new InverseIteration(problem, bound - margin(problem.H, bound), options, signal);
+    const bound = await problem.lowerBound();
+    if (bound === undefined) {
+      throw new InputError(
+        "inverse.shift",
+        "is missing, and only a separable part could bound the lowest level; give a number below it, or use lobpcg.",
+      );
+    }
+    return new InverseIteration(problem, bound - margin(problem, bound), options, signal);
   }
 
   async step(active: readonly Estimate[], lowest: Estimate): Promise<readonly Unfinished[]> {
@@ -92,7 +106,7 @@ export class InverseIteration extends Resource implements Method {
 
   /** Raises a default shift to just below the level that the lowest vector is near, if that halves its distance. */
   hasten({ value, error }: Estimate): boolean {
-    const distance = Math.max(2 * error, margin(this.#H, value));
+    const distance = Math.max(2 * error, margin(this.#problem, value));
     if (this.#options.shift !== undefined || !(2 * distance < value - this.#shift)) return false;
     this.#moveTo(value - distance);
     return true;
@@ -100,10 +114,11 @@ export class InverseIteration extends Resource implements Method {
 
   /** Puts d in `w.value`. Tells whether σ is below the lowest level, as far as the solve shows. */
   async #solve({ column: { w }, value, error }: Estimate, lowest: number): Promise<boolean> {
-    const { separable, grid } = this.#H;
-    if (this.#problem.exact) {
-      if (this.#shift >= separable.lowest - rounding(this.#H, separable.lowest)) return false;
-      separable.solve(w.image, w.value, { shift: -this.#shift, scale: this.#problem.unit });
+    const { grid } = this.#H;
+    const { exact } = this.#problem;
+    if (exact) {
+      if (this.#shift >= exact.lowest - rounding(this.#problem, exact.lowest)) return false;
+      exact.solve(w.image, w.value, { shift: -this.#shift, scale: this.#problem.unit });
       return true;
     }
     if (this.#shift >= lowest) return false;
@@ -118,10 +133,9 @@ export class InverseIteration extends Resource implements Method {
   /** PCG for (H − σ)/unit. */
   #prepare(): KrylovSolver {
     const H = this.#H;
-    const { grid, separable, remainder = 0 } = H;
+    const { grid } = H;
     const { unit } = this.#problem;
     const sigma = this.#shift;
-    const shift = this.#problem.shiftFor(sigma);
     const [from, to] = [variable("input"), variable("output")];
     const finish = this.#space.kernel("shifted", () => ({
       assign: [[to, mul(sub(to, mul(variable("sigma"), from)), 1 / unit)]],
@@ -130,11 +144,7 @@ export class InverseIteration extends Resource implements Method {
       H.apply(input, output);
       finish.run({ input, output, sigma });
     };
-    const preconditioner = {
-      solve: (input: Field, output: Field): Promise<void> =>
-        separable.precondition(input, output, { shift, scale: unit }),
-      remainder: this.#problem.takesProduct ? undefined : mul(sub(remainder, sigma + shift), 1 / unit),
-    };
+    const preconditioner = this.#problem.shiftedPreconditioner(sigma);
     return preparePcg({ grid, apply }, { preconditioner, complex: this.#space.complex });
   }
 
@@ -142,14 +152,14 @@ export class InverseIteration extends Resource implements Method {
   #retreat(lowest: number): void {
     const shift = this.#shift;
     if (this.#options.shift !== undefined || !Number.isFinite(shift)) {
-      const level = this.#problem.exact ? `, ${this.#H.separable.lowest}` : "";
+      const level = this.#problem.exact ? `, ${this.#problem.exact.lowest}` : "";
       throw new InputError(
         "inverse.shift",
         `is ${shift}, not below the lowest level${level}; lower it, or leave it out.`,
       );
     }
     if (shift === this.#fallback) {
-      this.#fallback = Math.min(shift, lowest) - Math.max(Math.abs(lowest - shift), margin(this.#H, shift));
+      this.#fallback = Math.min(shift, lowest) - Math.max(Math.abs(lowest - shift), margin(this.#problem, shift));
     }
     this.#moveTo(this.#fallback);
   }
@@ -162,11 +172,11 @@ export class InverseIteration extends Resource implements Method {
 }
 
 /** The distance that a default shift keeps from `level`. */
-function margin(H: SplitOperator, level: number): number {
-  return Math.max(MARGIN * H.separable.zeroPoint, 2 * rounding(H, level));
+function margin(problem: ScaledProblem, level: number): number {
+  return Math.max(MARGIN * problem.levelSpacing, 2 * rounding(problem, level));
 }
 
 /** A shift within this distance of `level` cannot be told from it. */
-function rounding({ grid, separable }: SplitOperator, level: number): number {
-  return 64 * (PRECISIONS[grid.precision].epsilon * separable.zeroPoint + Number.EPSILON * Math.abs(level));
+function rounding({ H, levelSpacing }: ScaledProblem, level: number): number {
+  return 64 * (PRECISIONS[H.grid.precision].epsilon * levelSpacing + Number.EPSILON * Math.abs(level));
 }

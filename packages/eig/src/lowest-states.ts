@@ -2,24 +2,38 @@ import {
   abs2,
   type Convergence,
   call,
+  checkOperator,
+  disposable,
   type Field,
-  InputError,
+  type Grid,
+  Monitor,
   mul,
+  type Operator,
   type Owned,
+  requireInteger,
+  requireOptions,
   type Scope,
+  SemError,
+  SOLVER_OPTIONS,
+  type Space,
   scoped,
+  transfer,
   variable,
 } from "@sem/core";
-import { Monitor, requireInteger, requireOptions, SOLVER_OPTIONS, transfer } from "@sem/core/internal";
+import { firstFault, requireOperator } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
-import { singleOperator } from "@sem/direct/internal";
+import { isSplit, singleOperator } from "@sem/direct/internal";
 import { blockArrays } from "./block.js";
-import { BlockIteration, blockSize } from "./block-iteration.js";
+import { BlockIteration, BrokenStart, blockSize } from "./block-iteration.js";
+import { GENERAL_ARRAYS, GeneralProblem } from "./general-problem.js";
 import { InverseIteration, PCG_ARRAYS } from "./inverse-iteration.js";
-import { lobpcg, type Settings } from "./method.js";
+import { lobpcg } from "./method.js";
 import { checkedSettings, checkMethod, type EigenOptions } from "./options.js";
-import { checkStates, type EigenStep, explain, type Outcome } from "./residual.js";
-import { isSeparable, ScaledProblem } from "./scaled-problem.js";
+import { productStates } from "./product-states.js";
+import { type EigenStep, explain, overflowMend } from "./residual.js";
+import type { ScaledProblem } from "./scaled-problem.js";
+import { isSeparable, SplitProblem } from "./split-problem.js";
+import { surveyOf } from "./survey.js";
 import { Workspace } from "./workspace.js";
 
 /** The lowest eigenpairs. `dispose` frees the states. */
@@ -28,7 +42,8 @@ export interface Eigenstates extends Convergence, Owned, Disposable {
   readonly values: number[];
   /**
    * For each state ‖Hψ − λψ‖/s. The scale s is |λ|, but at least the zero-point energy E₀ of the separable part and at
-   * most λ − min V + E₀. `residual` is the largest.
+   * most λ − min V + E₀. Without a separable part it is |λ|, but at most the width of the spectrum, and near 0
+   * the spacing of the low levels. `residual` is the largest.
    */
   readonly residuals: number[];
   /** The orthonormal states. Each is real and positive at the last node where it exceeds 0.618 of its peak. */
@@ -63,38 +78,49 @@ export function lowestStatesArrays(options: EigenArraysOptions): number {
 
 // biome-ignore format: a list
 const OPTIONS = [
-  "count", "method", "inverse", "initial", "initialGrid", "subspace", "seed", ...SOLVER_OPTIONS,
+  "count", "method", "inverse", "preconditioner", "initial", "initialGrid", "subspace", "seed", ...SOLVER_OPTIONS,
 ] as const;
 
 /**
- * The lowest eigenpairs of H, in the quadrature inner product. If H is separable they are products of 1D modes.
- * Otherwise block LOBPCG finds them, preconditioned by the separable part. A `method` that is named runs in either case.
+ * The lowest eigenpairs of a self-adjoint operator, in the quadrature inner product. Those of a separable H are products
+ * of 1D modes. Otherwise block LOBPCG finds them, with the `preconditioner`, or else with H's separable part if it has one.
+ * A `method` that is named runs in either case.
  */
-export async function lowestStates(H: SplitOperator, options: EigenOptions = {}): Promise<Eigenstates> {
+export async function lowestStates(
+  H: SplitOperator | Operator<Space>,
+  options: EigenOptions = {},
+): Promise<Eigenstates> {
   requireOptions(options, OPTIONS);
   requireOptions(options.inverse ?? {}, ["shift", "tolerance"], "inverse");
-  if (!H?.separable)
-    throw new InputError("H", "has no separable part; build it with hamiltonian() or splitOperator().");
-  const { grid, separable } = H;
-  const { method, initialGrid, subspace } = options;
+  requireOperator("H", H);
+  const { grid } = H;
+  const { method, initialGrid, subspace, preconditioner } = options;
+  const split = isSplit(H) && preconditioner === undefined ? H : undefined;
   checkMethod(options, Boolean(subspace));
   const monitor = new Monitor(method ?? "lobpcg", options);
-  const settings = checkedSettings(grid, options);
+  const settings = checkedSettings(grid, options, Boolean(split));
   const { count } = settings;
-  const products = isSeparable(H) && !method && !subspace;
+  const separable = split !== undefined && isSeparable(split);
+  const products = separable && !method && !subspace;
   const initial = products ? [] : settings.initial;
   const complex = Boolean(H.complex) || initial.some((field) => field.complex);
-  const coupled = Boolean(H.coupling);
+  const coupled = !split || Boolean(split.coupling);
   const size = Math.min(Math.max(blockSize(count, coupled), initial.length), subspace?.dimension ?? grid.size);
   const arrays =
-    iterationArrays(size, { method, separable: isSeparable(H), coupled }) + (initialGrid ? initial.length : 0);
+    iterationArrays(size, { method, separable, coupled }) +
+    (initialGrid ? initial.length : 0) +
+    (split ? 0 : GENERAL_ARRAYS);
   const purpose = `Finding ${count} state${count === 1 ? "" : "s"}`;
   grid.backend.requireMemory(grid, (products ? count + 1 : arrays) * (complex ? 2 : 1), purpose);
+  if (!split) await checkOperator(H, "H");
+  /** A coupling is tested only once something has gone wrong. */
+  const fault = (): Promise<string | undefined> => firstFault({ coupling: split?.coupling });
 
   return scoped(async (scope) => {
     const space = scope.own(new Workspace(grid, complex, subspace));
-    const solvesBefore = separable.solves;
-    let outcome = products ? await productStates(H, space, settings) : undefined;
+    const solvesBefore = split?.separable.solves ?? 0;
+    let problem: ScaledProblem | undefined;
+    let outcome = products ? await productStates(split, space, settings) : undefined;
     // A dense axis under a steep potential has modes that are worse than rounding. Iterating mends them.
     const flawed = outcome && outcome.residual > Math.max(outcome.tolerance, outcome.floor);
     if (outcome && flawed && space.hasRoom(arrays - count)) {
@@ -103,32 +129,39 @@ export async function lowestStates(H: SplitOperator, options: EigenOptions = {})
     }
     if (outcome) monitor.record(outcome.residual, outcome.tolerance);
     else {
-      const start = initial.map((field) => (initialGrid ? scope.own(initialGrid.interpolate(field, grid)) : field));
+      const start = initial.map((field) =>
+        initialGrid ? scope.own(initialGrid.interpolate(field, grid as Grid)) : field,
+      );
       const saved = options.checkpoint?.saved;
-      const rough = start.length === 0 && !isSeparable(H) && !subspace && !saved;
-      if (rough) start.push(...(await roughStates(H, options, scope)));
+      if (split && start.length === 0 && !separable && !subspace && !saved)
+        start.push(...(await roughStates(split, options, scope)));
       // The lowest mode of a separable H is the answer, and would leave the method that was named nothing to do.
-      const problem = await ScaledProblem.of(H, space, count, isSeparable(H) && !products && !subspace);
+      problem = split
+        ? await SplitProblem.of(split, space, count, separable && !products && !subspace)
+        : new GeneralProblem(H, space, await surveyOf(H), preconditioner);
       const steps =
         method === "inverse-iteration"
           ? scope.own(await InverseIteration.of(problem, options.inverse ?? {}, options.signal))
           : await lobpcg(problem);
-      outcome = await new BlockIteration(problem, steps, { ...settings, initial: start }).run(size, monitor, saved);
+      const iteration = new BlockIteration(problem, steps, { ...settings, initial: start });
+      outcome = await iteration.run(size, monitor, saved).catch(async (error: unknown) => {
+        if (!(error instanceof BrokenStart)) throw error;
+        space.dispose();
+        const cause = `The starting vectors overflow ${grid.precision} or are not independent in it.`;
+        throw new SemError((await fault()) ?? `${cause} ${overflowMend(grid.precision, Boolean(split))}`);
+      });
     }
 
     const { values, residuals, residual, tolerance, iterations, trace } = outcome;
     for (const state of outcome.states) await normalize(space, state);
     await grid.backend.idle();
-    const states = [...space.release(outcome.states)];
+    const states = space.release(outcome.states).map(scope.keep);
+    space.dispose();
     const converged = residual <= tolerance;
-    const dispose = (): void => {
-      for (const state of states) state.dispose();
-    };
-    return {
-      ...{ converged, ...(converged ? {} : { reason: explain(outcome, grid.precision) }) },
-      ...{ iterations, residual, tolerance, solves: separable.solves - solvesBefore, history: monitor.history },
-      ...{ values, residuals, states, trace, dispose, [Symbol.dispose]: dispose },
-    };
+    const ending = converged ? {} : { reason: (await fault()) ?? explain(outcome, grid.precision, Boolean(split)) };
+    const solves = (problem?.solves ?? solvesBefore) - solvesBefore;
+    const record = { converged, ...ending, iterations, residual, tolerance, solves, history: monitor.history };
+    return disposable({ ...record, values, residuals, states, trace }, states);
   });
 }
 
@@ -148,26 +181,6 @@ function roughStates(H: SplitOperator, options: EigenOptions, outer: Scope): Pro
 function iterationArrays(size: number, { method, separable, coupled }: EigenArraysOptions): number {
   if (method !== "inverse-iteration") return blockArrays(size, true);
   return blockArrays(size, false) + (separable ? 0 : PCG_ARRAYS) + (coupled ? 1 : 0);
-}
-
-async function productStates(H: SplitOperator, space: Workspace, { count, tolerance }: Settings): Promise<Outcome> {
-  const modes = H.separable.modes(count);
-  const states = modes.map(({ state }) => {
-    const field = space.field();
-    space.grid.assign(field, mul(Math.sqrt(space.volume), state));
-    return field;
-  });
-  const found = { values: modes.map(({ value }) => value), states };
-  const scratch = space.field();
-  const check = await checkStates(H, space, found, () => scratch, tolerance);
-  space.free([scratch]);
-  return {
-    ...found,
-    ...check,
-    iterations: 0,
-    trace: [{ eigenvalues: [...found.values], solves: 0 }],
-    limit: "stagnation",
-  };
 }
 
 /** Gives a state unit norm and its conventional sign or phase. */

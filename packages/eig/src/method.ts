@@ -1,5 +1,4 @@
 import type { Field } from "@sem/core";
-import { barrierDamping } from "./barrier.js";
 import type { Column, Unfinished } from "./block.js";
 import type { ScaledProblem } from "./scaled-problem.js";
 
@@ -36,12 +35,12 @@ export interface Method {
  * moves p and their preconditioned residuals w.
  */
 export async function lobpcg(problem: ScaledProblem): Promise<Method> {
-  const damping = await barrierDamping(problem.H);
+  const direction = await problem.directions();
   return {
     keepsMoves: true,
     async step(active) {
       const fresh: Unfinished[] = [];
-      for (const { column, value } of active) fresh.push(await problem.precondition(column.w, value, damping));
+      for (const { column, value } of active) fresh.push(await direction(column.w, value));
       return fresh;
     },
   };

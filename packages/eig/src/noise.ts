@@ -3,20 +3,6 @@ import { along, type Expression, mul } from "@sem/core";
 /** The variance of the logarithm of the noise, shared among the axes. */
 const LOG_VARIANCE = 1.5;
 
-/** Seeded numbers, uniform with mean 0 and variance 1: a counter whose bits are mixed by multiplying and shifting. */
-export function randomNumbers(seed: number): () => number {
-  const mix = (word: number): number => {
-    let bits = word;
-    for (let round = 0; round < 3; round++) bits = Math.imul(bits ^ (bits >>> 15), 0x2c1b3c6d);
-    return bits ^ (bits >>> 16);
-  };
-  let counter = mix(seed + 1) ^ Math.floor(seed / 2 ** 32);
-  return () => {
-    counter = (counter + 0x9e3779b9) | 0;
-    return (Math.sqrt(3) * mix(counter)) / 2 ** 31;
-  };
-}
-
 /**
  * A random product of one vector along each axis, which takes no field. It is positive, so it overlaps every ground
  * state, and it varies on every length, so it has no symmetry and overlaps states of every width.

@@ -1,5 +1,13 @@
-import { type Field, type Grid, InputError, type SolverOptions } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import {
+  type Field,
+  type Grid,
+  InputError,
+  type Preconditioner,
+  requireInteger,
+  type SolverOptions,
+  type Space,
+} from "@sem/core";
+import { isGrid, requirePreconditioner } from "@sem/core/internal";
 import type { InverseOptions } from "./inverse-iteration.js";
 import type { Settings } from "./method.js";
 
@@ -22,6 +30,11 @@ export interface EigenOptions extends SolverOptions {
   readonly method?: EigenMethod;
   /** Options of the method `inverse-iteration`. */
   readonly inverse?: InverseOptions;
+  /**
+   * An approximate inverse of H − σ, for some σ below the lowest level, in any scaling. Without it a split operator
+   * takes its separable part, and any other operator takes none.
+   */
+  readonly preconditioner?: Preconditioner;
   /** Fields to start from, in any normalization. They are left as they are. */
   readonly initial?: readonly Field[];
   /** The grid of `initial`, if it is not that of H: usually a coarser one. They are interpolated from it. */
@@ -32,11 +45,13 @@ export interface EigenOptions extends SolverOptions {
   readonly seed?: number;
 }
 
-const DEFAULT_MAX_ITERATIONS = 1000;
+const DEFAULT_MAX_ITERATIONS = { preconditioned: 1000, plain: 10_000 } as const;
 
 /** Checks the options for an operator on `grid`, and fills in the defaults. */
-export function checkedSettings(grid: Grid, options: EigenOptions): Settings {
-  const { count = 1, tolerance, maxIterations = DEFAULT_MAX_ITERATIONS, initial = [], seed = 0 } = options;
+export function checkedSettings(grid: Space, options: EigenOptions, split: boolean): Settings {
+  const { count = 1, tolerance, initial = [], seed = 0, preconditioner } = options;
+  const { maxIterations = DEFAULT_MAX_ITERATIONS[split || preconditioner ? "preconditioned" : "plain"] } = options;
+  if (preconditioner !== undefined) requirePreconditioner(preconditioner);
   requireInteger("count", count, 1);
   requireInteger("seed", seed, 0);
   if (count > grid.size) {
@@ -49,6 +64,7 @@ export function checkedSettings(grid: Grid, options: EigenOptions): Settings {
       `is ${count}, but the symmetry allows ${subspace.dimension} states on this grid; refine it.`,
     );
   }
+  if (options.initialGrid !== undefined) checkInitialGrid(grid, options.initialGrid);
   checkInitial(grid, initial, options.initialGrid);
   return { count, tolerance, maxIterations, initial, seed };
 }
@@ -74,14 +90,20 @@ export function checkMethod({ method, inverse }: Pick<EigenOptions, "method" | "
   }
 }
 
-function checkInitial(grid: Grid, initial: readonly Field[], from: Grid = grid): void {
-  if (from?.backend !== grid.backend || from.precision !== grid.precision || `${from.names}` !== `${grid.names}`) {
-    const axes = grid.names.join(", ");
-    throw new InputError(
-      "initialGrid",
-      `does not fit H; give a grid with its backend, its precision and the axes ${axes}.`,
-    );
+function checkInitialGrid(grid: Space, from: Grid): void {
+  if (!isGrid(grid)) {
+    throw new InputError("initialGrid", "needs an H on a grid; interpolate the fields yourself, and leave it out.");
   }
+  if (from?.backend === grid.backend && from.precision === grid.precision && `${from.names}` === `${grid.names}`)
+    return;
+  const axes = grid.names.join(", ");
+  throw new InputError(
+    "initialGrid",
+    `does not fit H; give a grid with its backend, its precision and the axes ${axes}.`,
+  );
+}
+
+function checkInitial(grid: Space, initial: readonly Field[], from: Space = grid): void {
   if (!Array.isArray(initial)) throw new InputError("initial", "is not a list; give a list of fields.");
   initial.forEach((field: Field, j) => {
     if (field?.kind !== "field" || field.backend !== grid.backend || field.shape.join() !== from.shape.join()) {

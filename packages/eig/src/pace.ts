@@ -8,6 +8,13 @@ export class Pace {
   #recent: number[] = [];
   #best = { residual: Infinity, energy: Infinity };
   #idle: number = 0;
+  #iterations: number = 0;
+  readonly #patienceGrows: boolean;
+
+  /** Without a good preconditioner the rate may be any, so the patience grows with the iterations that were needed. */
+  constructor(wellPreconditioned: boolean) {
+    this.#patienceGrows = !wellPreconditioned;
+  }
 
   /** Whether the last iterations gained little. */
   get slow(): boolean {
@@ -17,11 +24,12 @@ export class Pace {
 
   /** Whether more iterations are unlikely to gain anything. */
   get stagnant(): boolean {
-    return this.#idle >= PATIENCE;
+    return this.#idle >= Math.max(PATIENCE, this.#patienceGrows ? this.#iterations / 4 : 0);
   }
 
   /** A fall in energy beyond `rounding` is progress: the residual rises while a lower state comes to light. */
   record(residual: number, energy: number, rounding: number): void {
+    this.#iterations++;
     this.#recent.push(residual);
     if (residual < 0.8 * this.#best.residual || energy < this.#best.energy - rounding) {
       this.#best = { residual, energy: Math.min(energy, this.#best.energy) };

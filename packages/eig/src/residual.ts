@@ -1,5 +1,5 @@
-import { abs2, add, call, type Field, mul, PRECISIONS, type Precision, sub, variable } from "@sem/core";
-import type { SplitOperator } from "@sem/direct";
+import { abs2, type Field, mul, type Operator, PRECISIONS, type Precision, type Space, sub, variable } from "@sem/core";
+import type { Scales } from "./scaled-problem.js";
 import type { Workspace } from "./workspace.js";
 
 /** The relative residual that a run aims for unless it is given one. */
@@ -40,17 +40,10 @@ export interface Outcome extends Check {
   readonly limit: "iterations" | "stagnation";
 }
 
-/**
- * The energy that the residual of a level is relative to: |λ|, but no less than the zero-point energy, for a level near
- * 0, and no more than its height above the potential, for a potential with a large constant.
- */
-export function residualScale({ separable: { zeroPoint }, potentialMinimum }: SplitOperator, value: number): number {
-  return Math.max(Math.min(Math.abs(value), value - potentialMinimum + zeroPoint), zeroPoint);
-}
-
-/** Measures ‖Hx − λx‖/‖x‖ over the scale with the banded operator. `image(j)` is a field that may take Hxⱼ. */
+/** Measures ‖Hx − λx‖/‖x‖ over the scale with the operator itself. `image(j)` is a field that may take Hxⱼ. */
 export async function checkStates(
-  H: SplitOperator,
+  H: Operator<Space>,
+  scales: Scales,
   space: Workspace,
   { values, states }: Pick<Outcome, "values" | "states">,
   image: (index: number) => Field,
@@ -59,15 +52,24 @@ export async function checkStates(
   const { precision } = space.grid;
   const kernel = space.kernel("check", () => {
     const [x, y, lambda, inverse] = ["x", "y", "lambda", "inverse"].map(variable);
-    const magnitude = add(H.separable.rowMagnitude, call("abs", H.remainder ?? 0));
-    const terms = { norm: x, residual: mul(sub(y, mul(lambda, x)), inverse), terms: mul(mul(magnitude, x), inverse) };
+    const terms = {
+      norm: x,
+      residual: mul(sub(y, mul(lambda, x)), inverse),
+      terms: mul(scales.roundingTerms, inverse),
+    };
     return { sums: Object.fromEntries(Object.entries(terms).map(([name, z]) => [name, mul(abs2(z), space.weight)])) };
   });
   const residuals: number[] = [];
   let floor = 2 * LEAST_RESIDUAL[precision];
   for (const [j, x] of states.entries()) {
+    scales.measureRounding?.(x, image(j));
     H.apply(x, image(j));
-    const sums = await kernel.reduce({ x, y: image(j), lambda: values[j], inverse: 1 / residualScale(H, values[j]) });
+    const sums = await kernel.reduce({
+      x,
+      y: image(j),
+      lambda: values[j],
+      inverse: 1 / scales.residualScale(values[j]),
+    });
     residuals.push(Math.sqrt(sums.residual / sums.norm));
     floor = Math.max(floor, ROUNDING_ERRORS * PRECISIONS[precision].epsilon * Math.sqrt(sums.terms / sums.norm) || 0);
   }
@@ -75,24 +77,39 @@ export async function checkStates(
   return { residuals, residual: residuals.reduce((a, b) => Math.max(a, b)), floor, tolerance };
 }
 
-/** Why an outcome is above its tolerance, and what to try. */
-export function explain({ residual, tolerance, floor, iterations, limit }: Outcome, precision: Precision): string {
+/** Why an outcome is above its tolerance, and what to try. `split` is whether H's separable part preconditioned it. */
+export function explain(
+  { residual, tolerance, floor, iterations, limit }: Outcome,
+  precision: Precision,
+  split: boolean,
+): string {
   const orF64 = precision === "f32" ? ", or use f64" : "";
   if (!Number.isFinite(residual)) {
-    return `A value came up that is not finite in ${precision}. Cap the potential where it is huge${orF64}.`;
+    return `A value came up that is not finite in ${precision}. ${overflowMend(precision, split)}`;
   }
   const state = `at ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}`;
   if (limit === "iterations") {
     return (
-      `After ${iterations} iterations the residual is ${state}. Raise maxIterations, loosen the tolerance, or choose ` +
-      "a separable part that is closer to the potential."
+      `After ${iterations} iterations the residual is ${state}. Raise maxIterations, loosen the tolerance, or ` +
+      (split
+        ? "choose a separable part that is closer to the potential."
+        : "give a preconditioner that is closer to H.")
     );
   }
   if (residual <= floor) {
     return `The residual is ${state}: rounding in ${precision} allows no less on this grid. Loosen the tolerance${orF64}.`;
   }
+  const [cause, mend] = split
+    ? ["the separable part may be far from the potential", "choose another separable part"]
+    : ["the preconditioner may be far from H", "give a better preconditioner"];
   return (
-    `The residual stagnated ${state}. Levels may lie too close to the last one asked for, or the separable part may be ` +
-    `far from the potential. Ask for more states, choose another separable part, or loosen the tolerance${orF64}.`
+    `The residual stagnated ${state}. Levels may lie too close to the last one asked for, or ${cause}. ` +
+    `Ask for more states, ${mend}, or loosen the tolerance${orF64}.`
   );
+}
+
+/** What to try when values leave the range of the precision. */
+export function overflowMend(precision: Precision, split: boolean): string {
+  const mend = split ? "Cap the potential where it is huge" : "Check that H and the preconditioner give finite values";
+  return `${mend}${precision === "f32" ? ", or use f64" : ""}.`;
 }

@@ -3,13 +3,13 @@ import {
   type Bindings,
   type Expression,
   type Field,
-  type Grid,
   InputError,
   type Kernel,
   type KernelSpec,
   mul,
   PRECISIONS,
   Resource,
+  type Space,
 } from "@sem/core";
 import type { Subspace } from "./options.js";
 
@@ -21,7 +21,7 @@ const F32_DECADES = 32;
  * fields have values near 1 in any units.
  */
 export class Workspace extends Resource {
-  readonly grid: Grid;
+  readonly grid: Space;
   readonly complex: boolean;
   /** The states that the run keeps to, if not all. */
   readonly subspace?: Subspace;
@@ -33,15 +33,17 @@ export class Workspace extends Resource {
   readonly #fields = new Set<Field>();
   readonly #kernels = new Map<string, Kernel<string>>();
 
-  constructor(grid: Grid, complex: boolean, subspace?: Subspace) {
+  constructor(grid: Space, complex: boolean, subspace?: Subspace) {
     super();
     this.subspace = subspace;
     this.dimension = subspace?.dimension ?? grid.size;
     this.grid = grid;
     this.complex = complex;
-    const lengths = grid.axes.map(({ weights }) => weights.reduce((sum, weight) => sum + weight));
-    const relative = grid.axes.map(({ weights, size }, k) => weights.map((weight) => (weight * size) / lengths[k]));
-    this.volume = lengths.reduce((product, length) => product * length);
+    const relative = grid.weights.map((weights) => {
+      const length = weights.reduce((sum, weight) => sum + weight);
+      return weights.map((weight) => (weight * weights.length) / length);
+    });
+    this.volume = grid.volume;
     this.weight = mul(...relative.map((weights, k) => along(k, weights)));
     if (grid.precision === "f32" && Math.abs(Math.log10(this.volume)) > 2 * F32_DECADES) {
       throw new InputError(

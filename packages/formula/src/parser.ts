@@ -1,5 +1,4 @@
-import { type Expression, type FunctionName, InputError } from "@sem/core";
-import { requireOptions } from "@sem/core/internal";
+import { type Expression, type FunctionName, InputError, requireOptions } from "@sem/core";
 import { FormulaError, quote } from "./error.js";
 import { type Builtin, builtin, COMPARISONS, functionNamed } from "./functions.js";
 import { Names, plain } from "./names.js";

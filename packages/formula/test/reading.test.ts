@@ -1,5 +1,5 @@
-import { call, coordinate, evaluate, isComplex, variable } from "@sem/core";
-import { ARITY, leavesOf, substitute } from "@sem/core/internal";
+import { call, coordinate, evaluate, isComplex, leavesOf, substitute, variable } from "@sem/core";
+import { ARITY } from "@sem/core/internal";
 import { parseFormula, RESERVED } from "@sem/formula";
 import { isName, nearestName } from "@sem/formula/internal";
 import { describe, expect, test } from "vitest";

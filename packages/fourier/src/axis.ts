@@ -1,5 +1,5 @@
-import { type Axis, type DenseMatrix, InputError, type Matrix } from "@sem/core";
-import { requireInteger, requireOptions } from "@sem/core/internal";
+import { type Axis, type DenseMatrix, InputError, type Matrix, requireInteger, requireOptions } from "@sem/core";
+import { verifiedAxis } from "@sem/core/internal";
 
 /** The period and the size of a Fourier axis. */
 export interface FourierOptions {
@@ -41,7 +41,7 @@ export function fourier(options: FourierOptions): Axis {
     }
     return dense(n, n, (i, j) => row[(i - j + n) % n]);
   };
-  return {
+  return verifiedAxis({
     size: n,
     range: [left, right],
     nodes,
@@ -54,7 +54,7 @@ export function fourier(options: FourierOptions): Axis {
       return dense(points.length, n, (i, j) => cardinal(n, (points[i] - nodes[j]) / length));
     },
     finestModes: () => finestModes(n, length),
-  };
+  });
 }
 
 function dense(rows: number, columns: number, entry: (row: number, column: number) => number): DenseMatrix {

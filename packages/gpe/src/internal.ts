@@ -1,4 +1,5 @@
 // For the other @sem packages alone. Any release may change these.
-export { dipolarArrays } from "./dipolar.js";
-export { excitationArrays } from "./excitations.js";
-export { groundStateArrays } from "./ground-state.js";
+
+export { excitationArrays } from "./excitations/excitations.js";
+export { groundStateArrays } from "./ground-state/ground-state.js";
+export { dipolarArrays } from "./terms/dipolar.js";

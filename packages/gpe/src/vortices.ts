@@ -9,10 +9,11 @@ import {
   type Grid,
   InputError,
   mul,
+  requireOptions,
   scoped,
   sub,
 } from "@sem/core";
-import { planeSamples, polarPlane, requireOptions } from "@sem/core/internal";
+import { planeSamples, polarPlane } from "@sem/core/internal";
 
 /** A vortex along the axis of rotation. */
 export interface Vortex {

@@ -7,7 +7,8 @@ import { native } from "@sem/native";
 import { qk } from "@sem/qk";
 import { hamiltonian } from "@sem/schrodinger";
 import { afterAll, describe, expect, test } from "vitest";
-import { Condensate } from "../src/condensate.js";
+import { Condensate } from "../src/state/condensate.js";
+import { splitPart } from "../src/state/linear-part.js";
 
 const backend = await native({ threads: 1 });
 afterAll(() => backend.dispose());
@@ -56,7 +57,7 @@ describe("the action of a term is the derivative of its energy", () => {
         return scope.own(await space.sample(mul(scope.own(size), call("exp", call("complex", 0, scope.own(phase))))));
       };
       const [u, d, base] = [await wave(1), await wave(0.3), await wave(1)];
-      const state = scope.own(new Condensate(scope.own(await hamiltonian(space, options)), gas, u));
+      const state = scope.own(new Condensate(splitPart(scope.own(await hamiltonian(space, options))), gas, u));
       await state.measure();
       space.assign(base, u);
       // The residual is the gradient on the states of fixed populations, to which a measurement scales back.

@@ -1,4 +1,5 @@
 import type { Axis, Matrix } from "@sem/core";
+import { verifiedAxis } from "@sem/core/internal";
 import { derivative, finestModes, interpolation, stiffness } from "./matrices.js";
 import { checked, type HermiteOptions } from "./options.js";
 import { gaussRule } from "./rule.js";
@@ -12,7 +13,7 @@ export function hermite(options: HermiteOptions): Axis {
   const rule = gaussRule(size);
   const nodes = rule.nodes.map((x) => scale * x);
   const built: { stiffness?: Matrix; derivative?: Matrix } = {};
-  return {
+  return verifiedAxis({
     size,
     range: [-Infinity, Infinity],
     nodes,
@@ -21,7 +22,7 @@ export function hermite(options: HermiteOptions): Axis {
     derivative: () => (built.derivative ??= derivative(rule, scale)),
     interpolation: (points) => interpolation(rule, nodes, scale, points),
     finestModes: () => finestModes(rule, scale),
-  };
+  });
 }
 
 /** Checks the options as {@link hermite} does, and gives the number of unknowns without building the axis. */

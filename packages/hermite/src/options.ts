@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger, requireOptions, requirePositive } from "@sem/core/internal";
+import { InputError, requireInteger, requireOptions, requirePositive } from "@sem/core";
 
 /** The size and the width of a Hermite axis. */
 export interface HermiteOptions {

@@ -34,7 +34,7 @@ async function open(bytes) {
 /** A gzip stream ends with the CRC-32 and the length of its content. */
 const crc = (bytes) => gzipSync(bytes).subarray(-8).readUInt32LE();
 
-/** A file as docs/long-runs.md describes it, made without the writer. */
+/** A file as docs/running/long-runs.md describes it, made without the writer. */
 function assembled(index, version = 1) {
   const [text, head] = [Buffer.from(JSON.stringify(index)), Buffer.alloc(32)];
   head.write("SEMCHKPT");

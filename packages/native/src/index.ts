@@ -3,9 +3,8 @@
  * @module @sem/native
  */
 
-import { BackendError } from "@sem/core";
+import { BackendError, requireInteger, requireOptions } from "@sem/core";
 import { Backend, hostThreads } from "@sem/core/driver";
-import { requireInteger, requireOptions } from "@sem/core/internal";
 import { type InstructionSet, loadAddon } from "./addon.js";
 import { NativeDriver } from "./driver.js";
 

@@ -10,11 +10,14 @@ import {
   type Operator,
   PRECISIONS,
   Resource,
+  requireInteger,
+  requireOptions,
+  type Space,
   sub,
   variable,
 } from "@sem/core";
-import { requireInteger, requireOptions } from "@sem/core/internal";
-import { inverseSize, magnitude, requireGridField } from "./fields.js";
+import { applyChecked, magnitude, requireOperator } from "@sem/core/internal";
+import { inverseSize, requireGridField } from "./krylov/fields.js";
 
 /** What a projection is prepared for. */
 export interface ProjectionSetup {
@@ -37,7 +40,7 @@ const [B, X, SCALE, OVER_RHO] = ["b", "x", "scale", "overRho"].map(variable);
  */
 export class Projection extends Resource {
   // The columns of Q are A-orthonormal, or 0 while they are unused, and S = A·Q. The first j span the last j solutions.
-  readonly #operator: Operator;
+  readonly #operator: Operator<Space>;
   readonly #complex: boolean;
   readonly #capacity: number;
   /** Inner products are means over the box, so that the columns stay in range in any unit of length. */
@@ -55,15 +58,15 @@ export class Projection extends Resource {
   #busy: boolean = false;
 
   /** @internal */
-  constructor(operator: Operator, { capacity = 6, complex = false }: ProjectionSetup) {
+  constructor(operator: Operator<Space>, { capacity = 6, complex = false }: ProjectionSetup) {
     super();
-    if (typeof operator?.apply !== "function") throw new InputError("operator", "is not an operator; await it first.");
+    requireOperator("operator", operator);
     requireInteger("capacity", capacity, 1, MOST_SOLUTIONS);
     const { grid } = operator;
     this.#operator = operator;
     this.#capacity = capacity;
     this.#complex = complex || operator.complex === true;
-    this.#volume = grid.axes.reduce((volume, { weights }) => volume * weights.reduce((sum, w) => sum + w), 1);
+    this.#volume = grid.volume;
     grid.backend.requireMemory(
       grid,
       (2 * capacity + 2) * (this.#complex ? 2 : 1),
@@ -122,7 +125,7 @@ export class Projection extends Resource {
       // Gram–Schmidt twice. A is applied to the small rest itself: b − S·c would have lost its leading digits.
       const first = this.#coefficients(measured).map((c) => c * scale);
       const second = this.#coefficients(await this.#subtract.reduce({ x: solution, scale, ...named("c", first) }));
-      this.#operator.apply(...this.#rest);
+      await applyChecked("operator", this.#operator, ...this.#rest);
       const energy = (await this.#energy.reduce()).energy / this.#volume;
       const z = first.map((c, j) => c + second[j]);
       const square = energy - Math.hypot(...second) ** 2;
@@ -177,7 +180,7 @@ export class Projection extends Resource {
 }
 
 /** Prepares initial guesses for many solves with one operator. It holds 2·capacity + 2 fields, and then allocates nothing. */
-export function prepareProjection(operator: Operator, setup: ProjectionSetup = {}): Projection {
+export function prepareProjection<S extends Space>(operator: Operator<S>, setup: ProjectionSetup = {}): Projection {
   requireOptions(setup, ["capacity", "complex"]);
   return new Projection(operator, setup);
 }

@@ -10,6 +10,7 @@ import {
   type Grid,
   InputError,
   isComplex,
+  leavesOf,
   mul,
   type NodalValues,
   Resource,
@@ -17,7 +18,6 @@ import {
   scoped,
   sparseMatrix,
 } from "@sem/core";
-import { leavesOf } from "@sem/core/internal";
 import { type Inflow, removeMean } from "@sem/direct/internal";
 import { accumulate, across, type Closure, closureOf, metricOf } from "./closure.js";
 import { type Face, readFaces } from "./faces.js";

@@ -11,8 +11,9 @@ import {
   type Matrix,
   mul,
   sparseMatrix,
+  substitute,
 } from "@sem/core";
-import { polarPlane, substitute } from "@sem/core/internal";
+import { polarPlane } from "@sem/core/internal";
 
 /** An axis that has only nodes and weights. It serves for sampling and integrals. */
 export type Stations = Pick<Axis, "size" | "nodes" | "weights" | "discrete">;

@@ -9,6 +9,7 @@ import {
   type Grid,
   InputError,
   type Kernel,
+  leavesOf,
   type Matrix,
   mul,
   type Owned,
@@ -19,7 +20,7 @@ import {
   sub,
   variable,
 } from "@sem/core";
-import { isExpression, leavesOf } from "@sem/core/internal";
+import { isExpression } from "@sem/core/internal";
 import type { BoundaryData } from "./boundary.js";
 import { assignOnce, closureOf, inverseSquare, metricOf, stations, withAxes } from "./closure.js";
 import type { Face } from "./faces.js";

@@ -1,78 +1,28 @@
-import {
-  add,
-  along,
-  type Convergence,
-  div,
-  type Expression,
-  type Field,
-  forEachEntry,
-  InputError,
-  mul,
-  PRECISIONS,
-  type Precision,
-  scoped,
-  sub,
-} from "@sem/core";
+import { add, along, div, type Expression, type Field, InputError, mul, sub } from "@sem/core";
+import { rowMagnitudes } from "@sem/core/internal";
 import type { BorderedInverse } from "@sem/direct";
+import type { DirectMethod, ResidualNorms } from "@sem/pcg/internal";
 import { accumulate, closureOf } from "./closure.js";
 import type { Equation } from "./equation.js";
 
-/** How a solve ended. */
-export interface Outcome extends Convergence {
-  readonly warnings?: readonly string[];
-  readonly spectrum?: readonly [number, number];
-}
-
-/** Waits for the backend, and adds the time since the last call to one part of the solve. */
-export type Charge = (part: "setup" | "compute" | "check") => Promise<void>;
-
-/** The epsilons of error at each node that a correct direct solve may carry. */
-const ROUNDING_ERRORS: Readonly<Record<Precision, number>> = { f64: 256, f32: 32 };
-
-/**
- * Overwrites a loaded source with the solution, for a constant α. With `bordered` the field is on the closed grid. The
- * residual takes a second array.
- */
-export function solveDirectly(
-  equation: Equation,
-  field: Field,
-  { bordered, tolerance: wanted, charge }: { bordered?: BorderedInverse; tolerance?: number; charge: Charge },
-): Promise<Outcome> {
-  return scoped(async (scope) => {
-    const closure = closureOf(equation.grid);
-    const grid = bordered ? closure.closed : closure.grid;
-    const inside = (value: Expression): Expression => (bordered ? mul(closure.interior, value) : value);
-    await charge("compute");
-    const work = scope.own(grid.field({ complex: field.complex }));
-    grid.assign(work, inside(field));
-    const sourceNorm = (await grid.norm(work)) || 1;
-    await charge("check");
-
-    if (bordered) bordered.apply(field);
-    else invert(equation, field);
-    await charge("compute");
-
-    const solutionNorm = await grid.norm(field);
-    const rowMagnitude = subtractImage(equation, field, work, bordered !== undefined);
-    const plain = await grid.norm(inside(work));
-    const residual = Number.isFinite(solutionNorm) ? plain / sourceNorm : Number.NaN;
-    const { epsilon } = PRECISIONS[grid.precision];
-    let floor = 0;
-    if (residual > Math.min(wanted ?? 1, Math.sqrt(epsilon))) {
-      // The residual as it would be if every row had the most rounding that a correct solve leaves.
-      const byRow = await grid.norm(inside(div(work, rowMagnitude)));
-      floor = (residual * ROUNDING_ERRORS[grid.precision] * epsilon * solutionNorm) / byRow;
-    }
-    await charge("check");
-    const tolerance = wanted ?? Math.max(Math.sqrt(epsilon), floor);
-    const record = { iterations: 0, residual, tolerance, solves: 1, history: [residual] };
-    if (residual <= tolerance) return { converged: true, ...record };
-    const mend = residual <= floor ? "Rounding allows no less; loosen the tolerance" : "Use more even cells";
-    const reason = Number.isNaN(residual)
-      ? `The solution overflows in ${grid.precision}. Use units in which the numbers are nearer 1.`
-      : `The direct solve left the residual ${residual.toExponential(1)}, above the tolerance ${tolerance.toExponential(1)}. ${mend}.`;
-    return { converged: false, reason, ...record };
-  });
+/** The solve in place for a constant α. With `bordered` the field is on the closed grid. The residual takes a second array. */
+export function directMethod(equation: Equation, bordered?: BorderedInverse): DirectMethod {
+  const closure = closureOf(equation.grid);
+  const grid = bordered ? closure.closed : closure.grid;
+  const inside = (value: Expression): Expression => (bordered ? mul(closure.interior, value) : value);
+  return {
+    space: grid,
+    async keep(source, scope) {
+      const work = scope.own(grid.field({ complex: source.complex }));
+      grid.assign(work, inside(source));
+      const residual = async (solution: Field): Promise<ResidualNorms> => {
+        const rowMagnitude = subtractImage(equation, solution, work, bordered !== undefined);
+        return { plain: await grid.norm(inside(work)), byRow: () => grid.norm(inside(div(work, rowMagnitude))) };
+      };
+      return { norm: await grid.norm(work), share: 1, residual };
+    },
+    invert: (field) => (bordered ? bordered.apply(field) : invert(equation, field)),
+  };
 }
 
 function invert({ separable, typicalAlpha: shift, singular, fractional, grid }: Equation, field: Field): void {
@@ -113,13 +63,9 @@ function subtractImage(equation: Equation, u: Field, work: Field, isClosed: bool
   const magnitudes = separable.axisMatrices.map((own, axis) => {
     const matrix = closure.padded(own, axis);
     accumulate(work, u, axis, { ...matrix, values: matrix.values.map((value) => -value) });
-    const sums = new Float64Array(matrix.rows);
-    forEachEntry(matrix, (row, _, value) => {
-      sums[row] += Math.abs(value);
-    });
     return along(
       axis,
-      sums.map((sum) => sum || separable.zeroPoint),
+      rowMagnitudes(matrix).map((sum) => sum || separable.zeroPoint),
     );
   });
   return add(Math.abs(alpha), ...magnitudes);

@@ -8,13 +8,16 @@ import {
   type Grid,
   InputError,
   isComplex,
+  leavesOf,
   mul,
   type NodalValues,
   type Operator,
   type Owned,
+  requireOptions,
+  requirePositive,
   variable,
 } from "@sem/core";
-import { isExpression, leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
+import { isExpression } from "@sem/core/internal";
 import { type OperatorFunction, type Separable, separable } from "@sem/direct";
 import { annihilatesConstants } from "@sem/direct/internal";
 import { type Coefficient, type Diffusion, diffusion } from "./diffusion.js";

@@ -1,5 +1,15 @@
-import { coordinate, type Expression, type Grid, InputError, mul, type NodalValues, type Scope } from "@sem/core";
-import { isExpression, leavesOf, polarPlane, substitute } from "@sem/core/internal";
+import {
+  coordinate,
+  type Expression,
+  type Grid,
+  InputError,
+  leavesOf,
+  mul,
+  type NodalValues,
+  type Scope,
+  substitute,
+} from "@sem/core";
+import { isExpression, polarPlane } from "@sem/core/internal";
 import type { BoundaryValues, FaceValues } from "./boundary.js";
 import { across, type Closure } from "./closure.js";
 import { type PoissonOptions, parsed } from "./options.js";

@@ -1,35 +1,14 @@
-import { type Field, sub } from "@sem/core";
-import { centre } from "@sem/direct/internal";
-import { type KrylovOptions, minres, type Preconditioner, pcg } from "@sem/pcg";
-import type { Outcome } from "./direct.js";
+import { type Preconditioner, sub } from "@sem/core";
+import type { KrylovIteration } from "@sem/pcg/internal";
 import type { Equation } from "./equation.js";
 
 /** The least eigenvalue of a preconditioner, as a share of the scale of the low ones. */
 const LEAST_EIGENVALUE = 1e-3;
 
-/** Conjugate gradients, and MINRES if it is named, or if no method is and the operator turns out to be indefinite. */
-export async function solveIteratively(
-  equation: Equation,
-  source: Field,
-  solution: Field,
-  { method, ...options }: KrylovOptions & { readonly method?: "pcg" | "minres" },
-): Promise<Outcome> {
-  const setup = { ...options, preconditioner: preconditionerOf(equation) };
-  const indefinite = method === "minres" || options.checkpoint?.saved?.state.stage === "minres";
-  const { failure, ...first } = await (indefinite ? minres : pcg)(equation, source, solution, setup);
-  let outcome: Outcome = first;
-  if (failure === "indefinite" && method === undefined) {
-    const maxIterations = options.maxIterations && options.maxIterations - first.iterations;
-    const { failure: _, ...second } = await minres(equation, source, solution, {
-      ...setup,
-      maxIterations,
-      warmStart: false,
-    });
-    const history = [...first.history.slice(0, -1), ...second.history];
-    outcome = { ...second, history, iterations: history.length - 1, solves: first.solves + second.solves };
-  }
-  if (equation.singular) await centre(equation.grid, solution);
-  return outcome;
+/** The iteration for an equation. One preconditioner serves conjugate gradients and MINRES. */
+export function krylovIteration(equation: Equation): KrylovIteration {
+  const preconditioner = preconditionerOf(equation);
+  return { operator: equation, definite: async () => ({ preconditioner }), indefinite: async () => preconditioner };
 }
 
 /** The same operator with the mean of the coefficient and the middle of the range of α, kept safely positive. */

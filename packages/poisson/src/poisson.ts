@@ -1,31 +1,33 @@
 import {
   add,
-  call,
+  disposable,
   type Expression,
   type Field,
   type Grid,
   InputError,
+  leavesOf,
   type NodalValues,
   type Operator,
   type Owned,
-  PRECISIONS,
   Resource,
+  requireOptions,
   type Scope,
+  SOLVER_OPTIONS,
   scoped,
 } from "@sem/core";
-import { isExpression, leavesOf, Monitor, requireOptions, SOLVER_OPTIONS } from "@sem/core/internal";
+import { checkSolverOptions, isExpression } from "@sem/core/internal";
 import type { BorderedInverse, Separable } from "@sem/direct";
+import { centre } from "@sem/direct/internal";
+import { type LinearSystem, requireChoice, solveSystem, Timer } from "@sem/pcg/internal";
 import { type BoundaryData, uncheckedData } from "./boundary.js";
 import { type Closure, closureOf } from "./closure.js";
-import { type Charge, type Outcome, solveDirectly } from "./direct.js";
+import { directMethod } from "./direct.js";
 import { type Equation, equationOf } from "./equation.js";
-import { solveIteratively } from "./iterative.js";
+import { krylovIteration } from "./iterative.js";
 import { type PoissonOptions, type PoissonSolution, type PoissonSolveOptions, parsed } from "./options.js";
 
 const METHODS: readonly string[] = ["direct", "pcg", "minres"];
 const SOLVE_OPTIONS = ["boundary", "method", "closed", "initial", ...SOLVER_OPTIONS] as const;
-/** An eigenvalue below this share of the scale of the low ones is likely to be 0 but for the grid's error. */
-const NEAR_RESONANCE = 1e-4;
 
 /** A Poisson-type operator, prepared for many sources and boundary data. As an operator it has the value 0 at its ends. */
 export class Poisson extends Resource implements Operator {
@@ -68,13 +70,13 @@ export class Poisson extends Resource implements Operator {
     return scoped(async (scope) => {
       this.assertLive("Poisson operator");
       const direct = this.#isDirect(options);
-      const { boundary = {}, closed = true, method, initial, ...control } = options;
-      const monitor = new Monitor("direct", control);
-      const [seconds, charge] = clock(this.grid, control.signal);
+      const { boundary = {}, closed = true, ...control } = options;
+      checkSolverOptions(control);
+      const timer = new Timer(this.grid.backend, control.signal);
       const values = parsed<NodalValues>(this.grid, source, "source", this.#constants);
       const bordered = direct && closed && this.#fitsClosed(values) ? this.#borderedInverse() : undefined;
       if (!bordered && !this.#equation.fractional) this.separable.prepare();
-      await charge("setup");
+      await timer.charge("setup");
       const data = scope.own(await uncheckedData(this.grid, boundary, this.#constants));
       // All data of a direct solve on the closed grid reach its solution, which then shows a fault for nothing.
       if (!direct || !(bordered || this.closed === this.grid)) await data.requireFinite();
@@ -84,31 +86,17 @@ export class Poisson extends Resource implements Operator {
           "has data, but the spectral fractional power is defined for ends with the value 0; remove them.",
         );
       }
-      await charge("compute");
-      const { field: loaded, warnings } = await this.#loaded(values, data, bordered, scope, charge);
-      let field = loaded;
-      const mayResonate = !bordered && this.separable.potentialMinimum + this.#equation.leastAlpha < 0;
-      const sourceNorm = mayResonate ? await this.grid.norm(field) : 0;
-      let outcome: Outcome;
-      if (direct) {
-        outcome = await solveDirectly(this.#equation, field, { bordered, tolerance: control.tolerance, charge });
-        if (Number.isNaN(outcome.residual)) await data.requireFinite();
-        monitor.record(outcome.residual, outcome.tolerance);
-      } else {
-        field = scope.own(this.grid.field({ complex: loaded.complex }));
-        if (initial) this.grid.assign(field, field.complex ? initial : call("real", initial));
-        const iteration = { ...control, method: method === "direct" ? undefined : method, warmStart: Boolean(initial) };
-        outcome = await solveIteratively(this.#equation, loaded, field, iteration);
-        loaded.dispose();
-      }
-      const gain = sourceNorm && (await this.grid.norm(field)) / sourceNorm;
-      warnings.push(...this.#doubts(outcome, gain, control.tolerance !== undefined));
+      await timer.charge("compute");
+      const { field, warnings } = await this.#loaded(values, data, bordered, scope, timer);
+      await timer.charge("compute");
+      const { checked: _, ...found } = await solveSystem(this.#system(direct, bordered), field, control, timer, scope);
+      if (direct && Number.isNaN(found.residual)) await data.requireFinite();
       const completes = closed && !bordered && this.closed !== this.grid;
-      const solution = scope.keep(completes ? data.complete(field) : field);
-      await charge("compute");
-      const dispose = (): void => solution.dispose();
+      const solution = scope.keep(completes ? data.complete(found.solution) : found.solution);
+      await timer.charge("compute");
       const grid = closed ? this.closed : this.grid;
-      return { ...outcome, solution, grid, warnings, seconds, dispose, [Symbol.dispose]: dispose };
+      const facts = { solution, grid, warnings: [...warnings, ...found.warnings], seconds: timer.seconds };
+      return disposable({ ...found, ...facts }, [solution]);
     });
   }
 
@@ -117,9 +105,7 @@ export class Poisson extends Resource implements Operator {
     requireOptions(options, SOLVE_OPTIONS);
     const { method } = options;
     const { alpha, diffusion, fractional } = this.#equation;
-    if (method !== undefined && !METHODS.includes(method)) {
-      throw new InputError("method", `is ${JSON.stringify(method)}; use one of ${METHODS.join(", ")}.`);
-    }
+    requireChoice("method", method, METHODS);
     if (this.grid.single && (fractional || method === "minres")) {
       throw new InputError(
         fractional ? "fractional" : "method",
@@ -158,7 +144,7 @@ export class Poisson extends Resource implements Operator {
     data: BoundaryData,
     bordered: BorderedInverse | undefined,
     scope: Scope,
-    charge: Charge,
+    timer: Timer,
   ): Promise<{ field: Field; warnings: string[] }> {
     const { diffusion, singular } = this.#equation;
     const { kinetic } = this.separable;
@@ -173,7 +159,7 @@ export class Poisson extends Resource implements Operator {
         throw error;
       }),
     );
-    await charge("setup");
+    await timer.charge("setup");
     const warnings = singular ? [await this.#balance(field, data)] : [];
     if (diffusion) diffusion.load(field, data);
     else {
@@ -202,20 +188,19 @@ export class Poisson extends Resource implements Operator {
     return data.balanceWith(source, kinetic, (face, scope) => scope.own(diffusion.onFace(face)));
   }
 
-  /** What the size of the solution over that of the source, and the residual, tell. */
-  #doubts({ converged, residual }: Outcome, gain: number, chosenTolerance: boolean): string[] {
-    const { diffusion, fractional } = this.#equation;
-    const { precision } = this.grid;
-    const scale = (diffusion?.mean ?? 1) * this.separable.zeroPoint ** (fractional?.exponent ?? 1);
-    if (Number.isFinite(gain) && gain * scale * NEAR_RESONANCE > 1) {
-      return [
-        `The operator is at or near a resonance: the solution is ${gain.toExponential(1)} times the source. Compare with a finer grid.`,
-      ];
-    }
-    if (!converged || chosenTolerance || residual < 100 * Math.sqrt(PRECISIONS[precision].epsilon)) return [];
-    return [
-      `The residual ${residual.toExponential(1)} is all that ${precision} allows on cells this small, so it confirms little.`,
-    ];
+  /** The equation as the linear-solve driver takes it. */
+  #system(direct: boolean, bordered: BorderedInverse | undefined): LinearSystem {
+    const equation = this.#equation;
+    const { separable, diffusion, fractional, leastAlpha, singular } = equation;
+    return {
+      method: direct
+        ? { kind: "direct", ...directMethod(equation, bordered) }
+        : { kind: "krylov", ...krylovIteration(equation) },
+      scale: (diffusion?.mean ?? 1) * separable.zeroPoint ** (fractional?.exponent ?? 1),
+      resonanceMend:
+        !bordered && separable.potentialMinimum + leastAlpha < 0 ? "Move it off with a constant term" : undefined,
+      project: singular ? (solution) => centre(this.grid, solution) : undefined,
+    };
   }
 }
 
@@ -229,17 +214,4 @@ export function poisson(grid: Grid, options: PoissonOptions = {}): Promise<Poiss
     });
     return new Poisson(equation, parts, options.constants);
   });
-}
-
-function clock({ backend }: Grid, signal?: AbortSignal): [PoissonSolution["seconds"], Charge] {
-  const seconds = { setup: 0, compute: 0, check: 0 };
-  let last = performance.now();
-  const charge: Charge = async (part) => {
-    await backend.idle();
-    const before = last;
-    last = performance.now();
-    seconds[part] += (last - before) / 1000;
-    signal?.throwIfAborted();
-  };
-  return [seconds, charge];
 }

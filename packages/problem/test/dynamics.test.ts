@@ -266,6 +266,7 @@ describe("a quench", () => {
     [{ initial: { potential: "2*x^2", eigenstate: 2 } }, 5],
     [{ initial: { kinetic: 1 / 8 } }, 1],
     [{ potential: "(w*x)^2/2", constants: { w: 1, high: 2 }, initial: { constants: { w: "high" } } }, 1],
+    [{ units: "atomic", potential: "m_e*(w*x)^2/2", constants: { w: 1 }, initial: { constants: { w: 2 } } }, 1],
     [{ initial: { potential: "2*x^2 - 3*exp(-2*x^2)*sqrt(2/pi)", interaction: 3 } }, 1],
   ])("makes the state breathe: %j", async (keys, factor) => {
     const { observables, warnings } = await run({ ...width, axes: { x: line(70, 0.8) }, ...keys });

@@ -44,7 +44,11 @@ describe("Hermite axes", () => {
   });
 
   test.each([
-    [{ ...line(9), range: [0, 1] }, "axes.x.range", /basis qk or fourier, not to hermite, which takes points, scale/],
+    [
+      { ...line(9), range: [0, 1] },
+      "axes.x.range",
+      /basis qk or fourier[\w ]*, not to hermite, which takes points, scale/,
+    ],
     [{ ...line(9), boundary: "periodic" }, "axes.x.boundary", /remove it/],
     [{ points: 9 }, "axes.x.points", /give basis: hermite/],
     [{ ...axis(1, 2, 2), scale: 2 }, "axes.x.scale", /not to qk \(the default\)/],

@@ -3,8 +3,8 @@ import { parseProblem } from "@sem/problem";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import * as z from "zod/mini";
-import { schemaOf } from "../src/problem.js";
-import { TASKS } from "../src/tasks/index.js";
+import { schemaOf } from "../src/plan/problem.js";
+import { TASKS } from "../src/tasks/table.js";
 import { axis, oscillator, parabola, refusal } from "./support.js";
 
 const YAML = `task: eigenstates

@@ -1,7 +1,7 @@
 import { cpuReference } from "@sem/cpu-reference";
 import { runProblem } from "@sem/problem";
 import { describe, expect, test, vi } from "vitest";
-import { planProblem } from "../src/problem.js";
+import { planProblem } from "../src/plan/problem.js";
 import { axis, oscillator, parabola, resultOf } from "./support.js";
 
 const near = (values, digits) => values.map((value) => expect.closeTo(value, digits));

@@ -2,7 +2,7 @@ import { cpuReference } from "@sem/cpu-reference";
 import { native } from "@sem/native";
 import { runProblem } from "@sem/problem";
 import { afterAll, describe, expect, test } from "vitest";
-import { planProblem } from "../src/problem.js";
+import { planProblem } from "../src/plan/problem.js";
 import { axis, parabola, refusal, resultOf } from "./support.js";
 
 const fast = await native();

@@ -1,4 +1,5 @@
 import type { Axis, Matrix } from "@sem/core";
+import { verifiedAxis } from "@sem/core/internal";
 import { assembleDerivative, assembleStiffness, assembleWeights } from "./assembly.js";
 import { cellwise } from "./cellwise.js";
 import { finestModes } from "./finest-modes.js";
@@ -45,7 +46,7 @@ function axisOn(cells: Mesh, material: Medium): Axis {
     finestModes: () => finestModes(cells),
     ...(!cells.periodic && { closed }),
   };
-  return axis;
+  return verifiedAxis(axis);
 }
 
 /** Checks the options as {@link qk} does, and gives the number of unknowns without building the axis. */

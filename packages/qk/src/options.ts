@@ -1,5 +1,4 @@
-import { type Axis, InputError } from "@sem/core";
-import { requireInteger, requireOptions } from "@sem/core/internal";
+import { type Axis, InputError, requireInteger, requireOptions } from "@sem/core";
 
 /** What vanishes at one end of an axis: u (`dirichlet`), the outward derivative ∂u/∂n (`neumann`), or ∂u/∂n + robin·u. */
 export type EndCondition =

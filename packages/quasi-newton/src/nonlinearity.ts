@@ -8,10 +8,12 @@ import {
   type Grid,
   InputError,
   isComplex,
+  leavesOf,
   mul,
   sub,
+  substitute,
 } from "@sem/core";
-import { isExpression, leavesOf, substitute } from "@sem/core/internal";
+import { isExpression } from "@sem/core/internal";
 
 /**
  * f, a real expression of the coordinates and `variable("u")`. For a system, the grid has an axis of components, and this

@@ -5,13 +5,16 @@ import {
   type Field,
   InputError,
   isComplex,
+  Monitor,
   mul,
   PRECISIONS,
+  requireOptions,
+  requirePositive,
+  SOLVER_OPTIONS,
   type SolverOptions,
   scoped,
   sub,
 } from "@sem/core";
-import { Monitor, requireOptions, requirePositive, SOLVER_OPTIONS } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { Damper } from "./damping.js";
 import { type Nonlinearity, quasiNewtonArrays, readReaction } from "./nonlinearity.js";

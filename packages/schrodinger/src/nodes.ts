@@ -96,11 +96,6 @@ export function total(values: Iterable<number>): number {
   return sum;
 }
 
-/** ∫ 1. */
-export function volumeOf({ axes }: Grid): number {
-  return axes.reduce((product, { weights }) => product * total(weights), 1);
-}
-
 /** The values of a separable function at the nodes. */
 export function sumAt(profiles: Profiles, nodes: Nodes): Float64Array {
   const sums = new Float64Array(nodes[0].length);

@@ -1,5 +1,5 @@
-import { type Field, InputError, scoped } from "@sem/core";
-import { RUN_OPTIONS, requireOptions } from "@sem/core/internal";
+import { type Field, InputError, RUN_OPTIONS, requireOptions, scoped } from "@sem/core";
+import { firstFault, requireSynchronous } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { NormKeeper } from "./norm.js";
 import { checkArguments, type EvolveOptions } from "./options.js";
@@ -51,6 +51,7 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
   const legs = legsOf(start, end, step, times);
   const stages = chooseStages(H, options);
   signal?.throwIfAborted();
+  if (options.nonlocal) await requireSynchronous("nonlocal", options.nonlocal);
   const norm = await grid.norm(psi);
   if (!(norm > 0 && norm < Infinity)) {
     throw new InputError("psi", `has the norm ${norm}; give a state that is finite and not zero everywhere.`);
@@ -86,7 +87,8 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     const blownUp = async (leg: Leg): Promise<Evolution> => {
       await rescue?.recover(leg, at);
       await keeper.settle();
-      return outcome(blowUp(at.time, Boolean(rescue)));
+      const fault = await firstFault({ coupling: H.coupling });
+      return outcome(fault ?? blowUp(at.time, Boolean(rescue)));
     };
 
     while (at.leg < legs.length) {

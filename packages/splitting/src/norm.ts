@@ -27,7 +27,7 @@ export class NormKeeper extends Resource {
     this.norm = norm;
     this.#initial = norm;
     this.#epsilon = PRECISIONS[grid.precision].epsilon;
-    this.#volume = grid.axes.reduce((volume, { weights }) => volume * weights.reduce((sum, w) => sum + w), 1);
+    this.#volume = grid.volume;
     // The values are brought near 1 before they are squared.
     this.#measure = this.own(grid.kernel({ integrals: { square: abs2(mul(Math.sqrt(this.#volume) / norm, psi)) } }));
     this.#rounds = grid.precision === "f32";

@@ -1,5 +1,13 @@
-import { type Expression, type Field, InputError, isComplex, type RunOptions } from "@sem/core";
-import { leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
+import {
+  type Expression,
+  type Field,
+  InputError,
+  isComplex,
+  leavesOf,
+  type RunOptions,
+  requireOptions,
+  requirePositive,
+} from "@sem/core";
 import type { DensityTerms, SplitOperator } from "@sem/direct";
 import { checkDensityTerms } from "@sem/direct/internal";
 import { type Scheme, type SchemeName, splittingScheme } from "./schemes.js";

@@ -87,7 +87,7 @@ export function adaptivePace(stepper: Stepper, grid: Grid, psi: Field, target: T
       ],
     }),
   );
-  const volume = grid.axes.reduce((product, { weights }) => product * weights.reduce((sum, w) => sum + w), 1);
+  const { volume } = grid;
   const square = abs2(mul(Math.sqrt(volume) / target.norm, sub(psi, rough)));
   const compare = scope.own(grid.kernel({ integrals: { square } }));
   const { epsilon } = PRECISIONS[grid.precision];

@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { InputError, requireInteger } from "@sem/core";
 import { gaussLegendre } from "./gauss.js";
 
 /**

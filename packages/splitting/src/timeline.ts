@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requirePositive } from "@sem/core/internal";
+import { InputError, requirePositive } from "@sem/core";
 
 /** Equal steps from one stop to the next. */
 export interface Leg {

@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger, requireOptions, requirePositive } from "@sem/core/internal";
+import { InputError, requireInteger, requireOptions, requirePositive } from "@sem/core";
 import { ATOMS, type Atom, SI } from "./constants.js";
 import { type UnitSystem, unitSystem } from "./system.js";
 

@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requirePositive } from "@sem/core/internal";
+import { InputError, requirePositive } from "@sem/core";
 import { convertAll, type Dimension, type Quantity, SI } from "./constants.js";
 
 /** The units of a problem. The solvers have ħ = 1, so those of length and energy settle the others. */

@@ -15,7 +15,7 @@ import {
   type TransformSpec,
   unpackHalves,
 } from "@sem/core/driver";
-import type { Engine, Plan } from "./plan.js";
+import type { Engine, Plan } from "./planning/plan.js";
 import { planProgram, totalsOf } from "./pointwise.js";
 import { planLineSolve, planProduct, planTransform } from "./products.js";
 import type { Crew } from "./runtime/crew.js";

@@ -3,9 +3,8 @@
  * @module @sem/wasm
  */
 
-import { BackendError } from "@sem/core";
+import { BackendError, requireInteger, requireOptions } from "@sem/core";
 import { Backend, hostMemory, hostThreads } from "@sem/core/driver";
-import { requireInteger, requireOptions } from "@sem/core/internal";
 import { WasmDriver } from "./driver.js";
 import { Crew } from "./runtime/crew.js";
 import { detectFusion } from "./runtime/features.js";

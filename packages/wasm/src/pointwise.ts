@@ -4,8 +4,8 @@ import type { Code, Local, Routine } from "./code/encoder.js";
 import { DOUBLES, f64x2, i64x2, loadWidened, storeNarrowed, v128 } from "./code/simd.js";
 import { Arithmetic, cyclesOf, type Source } from "./kernels/arithmetic.js";
 import { loadHalves, storeHalves } from "./kernels/half.js";
-import { type Engine, Plan } from "./plan.js";
-import { cutIntoRows, type Rows, VARIES } from "./rows.js";
+import { type Engine, Plan } from "./planning/plan.js";
+import { cutIntoRows, type Rows, VARIES } from "./planning/rows.js";
 
 /** Sums are taken over this many nodes, then over a task, then pairwise over the tasks. */
 const SUM_BLOCK = 256;

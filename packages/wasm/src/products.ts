@@ -3,8 +3,8 @@ import type { LineSolveSpec, MultiplierSpec, ProductSpec, TransformSpec } from "
 import { times } from "./code/control.js";
 import { lanesOf } from "./code/simd.js";
 import { ringBytes } from "./kernels/ring.js";
-import { type Engine, Plan } from "./plan.js";
-import { groupAxes, type Tiling, tilingOf } from "./tiling.js";
+import { type Engine, Plan } from "./planning/plan.js";
+import { groupAxes, type Tiling, tilingOf } from "./planning/tiling.js";
 import { Trip } from "./trip.js";
 
 type Matrices = readonly (Matrix | undefined)[];

@@ -1,10 +1,10 @@
 import { isSparse, type Matrix, type Values } from "@sem/core";
 import { type LineSolveSpec, type MirrorSplit, type MultiplierSpec, mirrorSplit, sizeOf } from "@sem/core/driver";
-import { blocksOf, ONTO_IMAGINARY, ONTO_REAL, type Part, REAL } from "./blocks.js";
 import { call, i32, times } from "./code/control.js";
 import { type Code, ModuleWriter, Routine } from "./code/encoder.js";
 import type { Lanes } from "./code/simd.js";
 import { cyclesOf } from "./kernels/arithmetic.js";
+import { blocksOf, ONTO_IMAGINARY, ONTO_REAL, type Part, REAL } from "./kernels/blocks.js";
 import { defineDense, packDense } from "./kernels/dense.js";
 import { defineMultiplier } from "./kernels/multiplier.js";
 import { defineRing } from "./kernels/ring.js";
@@ -12,8 +12,8 @@ import { defineShort, packShort, SHORT_AXIS } from "./kernels/short.js";
 import { defineSparse, packSparse } from "./kernels/sparse.js";
 import { defineTransfer } from "./kernels/transfer.js";
 import { defineButterfly, defineSum, View } from "./kernels/view.js";
-import { aligned, type Plan } from "./plan.js";
-import type { Job, Tiling } from "./tiling.js";
+import { aligned, type Plan } from "./planning/plan.js";
+import type { Job, Tiling } from "./planning/tiling.js";
 
 const [TASK, FRAME] = new Routine(2).parameters;
 

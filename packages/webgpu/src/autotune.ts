@@ -1,6 +1,6 @@
 import { type DenseMatrix, scoped } from "@sem/core";
+import { Plane } from "./device/plane.js";
 import type { Queue } from "./device/queue.js";
-import { Plane } from "./plane.js";
 import { planTransform } from "./products/plan.js";
 import { Sweep } from "./products/sweep.js";
 import { DEFAULT_TILES, type Tiles, threadsOf } from "./products/tiles.js";

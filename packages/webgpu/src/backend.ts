@@ -2,10 +2,12 @@ import { type Field, InputError } from "@sem/core";
 import { Backend } from "@sem/core/driver";
 import type { Trial } from "./autotune.js";
 import { type Activity, noActivity } from "./device/activity.js";
+import type { Plane } from "./device/plane.js";
 import type { Queue } from "./device/queue.js";
 import { gpuDriver } from "./driver.js";
-import type { Plane } from "./plane.js";
 import type { Tiles } from "./products/tiles.js";
+
+const FIELDS_IN_USE = new WeakMap<GPUBuffer, Field>();
 
 /** A run of a field's nodes, in C order, as f32 from the start of a buffer. */
 export interface FieldChunk {
@@ -54,6 +56,8 @@ export class WebGpuBackend extends Backend {
   buffers(field: Field): FieldChunk[] {
     if (field?.backend !== this) throw new InputError("field", "is not a field of this backend; use one that is.");
     const [real, imaginary] = field.planes as readonly [Plane, Plane?];
+    // The caller may keep the buffers alone, and the collector would then free them with the field.
+    FIELDS_IN_USE.set(real.chunks[0], field);
     this.#queue.flush();
     return real.chunks.map((buffer, k) => {
       const offset = k * real.chunkLength;

@@ -1,6 +1,6 @@
 import { type Driver, sizeOf } from "@sem/core/driver";
+import { HalfPlane, Plane } from "./device/plane.js";
 import type { Queue } from "./device/queue.js";
-import { HalfPlane, Plane } from "./plane.js";
 import { planProduct, planTransform } from "./products/plan.js";
 import { Sweep } from "./products/sweep.js";
 import type { Tiles } from "./products/tiles.js";

@@ -3,9 +3,8 @@
  * @module @sem/webgpu
  */
 
-import { InputError } from "@sem/core";
+import { InputError, requireOptions, requirePositive } from "@sem/core";
 import { hostMemory } from "@sem/core/driver";
-import { requireOptions, requirePositive } from "@sem/core/internal";
 import { autotune } from "./autotune.js";
 import { WebGpuBackend } from "./backend.js";
 import { describeAdapter, findAdapter, isSoftware, requestDevice, requireHardware } from "./device/adapter.js";

@@ -1,5 +1,4 @@
-import { scoped } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { requireInteger, scoped } from "@sem/core";
 import { type Activity, type WebGpuBackend, webgpu } from "@sem/webgpu";
 import { Command } from "commander";
 import { type DirectSolve, directSolve } from "../direct-solve.js";

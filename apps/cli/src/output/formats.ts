@@ -1,14 +1,12 @@
 /** The files of the fields: NumPy's, which are always written, and those that options ask for. */
+
 import type { Field, Grid } from "@sem/core";
 import { type Hdf5Group, hostSamples, type Samples, writeHdf5, writeNpy, writeVtk } from "@sem/io";
 import { fileNames } from "@sem/io/internal";
 import { density, type View } from "@sem/schrodinger";
-import type { Claim } from "./claim.js";
-import { type Contents, directionsOf, samplesOf, stacked, symbolOf } from "./contents.js";
-import type { OutputFlags } from "./index.js";
+import type { Claim } from "./folder/claim.js";
+import { type Contents, directionsOf, samplesOf, stacked, type Uniform } from "./folder/contents.js";
 import { tablesOf } from "./tables.js";
-
-type Uniform = OutputFlags["uniform"];
 
 /** The fields, the nodes and the weights. */
 export async function writeArrays(claim: Claim, { grid, states, modes, stems }: Contents): Promise<void> {
@@ -21,7 +19,7 @@ export async function writeArrays(claim: Claim, { grid, states, modes, stems }: 
 }
 
 /** The states at even points, and those points. */
-export async function writeUniform(claim: Claim, { grid, states, stems }: Contents, uniform: Uniform): Promise<void> {
+export async function writeUniform(claim: Claim, { grid, states, stems }: Contents, uniform?: Uniform): Promise<void> {
   const samples = states.map((field) => samplesOf(grid, field, uniform));
   await claim.write("uniform.npy", (write) => writeNpy(write, stacked(samples)));
   for (const [k, { points }] of samples[0].axes.entries()) {
@@ -30,9 +28,9 @@ export async function writeUniform(claim: Claim, { grid, states, stems }: Conten
 }
 
 /** The states and modes in one VTK file, and each view in its own. */
-export async function writeGrids(claim: Claim, contents: Contents, uniform: Uniform): Promise<void> {
-  const { result, grid, states, modes, views } = contents;
-  const single = symbolOf(result.task).name;
+export async function writeGrids(claim: Claim, contents: Contents, uniform?: Uniform): Promise<void> {
+  const { traits, grid, states, modes, views } = contents;
+  const single = traits.field.name;
   const fields = Object.fromEntries([
     ...states.map((field, k) => [states.length > 1 ? `state${k}` : single, field]),
     ...modes.flatMap(([u, v], k) => [
@@ -50,7 +48,7 @@ export async function writeGrids(claim: Claim, contents: Contents, uniform: Unif
 export async function vtkFields(
   grid: Grid,
   fields: Readonly<Record<string, Field>>,
-  uniform: Uniform,
+  uniform?: Uniform,
 ): Promise<Record<string, Samples>> {
   const directions = directionsOf(grid);
   const found: Record<string, Samples> = {};

@@ -1,7 +1,7 @@
 import type { Field, Grid } from "@sem/core";
 import { csvText, vtkCollection, writeNpy, writeVtk } from "@sem/io";
-import type { Claim } from "./claim.js";
-import { samplesOf } from "./contents.js";
+import type { Claim } from "./folder/claim.js";
+import { samplesOf } from "./folder/contents.js";
 import { vtkFields } from "./formats.js";
 import type { OutputFlags } from "./index.js";
 

@@ -1,7 +1,9 @@
 /** `--out`: its options, and the way in. The writers are loaded only when it is given. */
+
 import { type Field, type Grid, InputError, type Team } from "@sem/core";
 import type { Problem, Result, Run } from "@sem/problem";
 import { InvalidArgumentError, Option } from "commander";
+import type { Uniform } from "./folder/contents.js";
 
 /** The flags that the output heeds. */
 export interface OutputFlags {
@@ -10,10 +12,11 @@ export interface OutputFlags {
   readonly vtk?: boolean;
   readonly hdf5?: boolean;
   readonly frames?: boolean;
-  /** The points along every direction, or along each; `true` takes as many as there are nodes. */
-  readonly uniform?: true | readonly number[];
+  readonly uniform?: Uniform;
   readonly pictures?: boolean;
   readonly threads?: number;
+  /** The absolute path or the package name that `--backend` came to, unless it is built in. */
+  readonly backendModule?: string;
 }
 
 /** What the output needs to know before the run. */

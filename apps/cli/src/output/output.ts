@@ -2,8 +2,9 @@ import { InputError, SemError } from "@sem/core";
 import { csvText } from "@sem/io";
 import { Folder } from "@sem/io/node";
 import type { Problem } from "@sem/problem";
-import { Claim, RECORD } from "./claim.js";
-import { type Contents, contentsOf, symbolOf } from "./contents.js";
+import { traitsOf } from "@sem/problem/internal";
+import { Claim, RECORD } from "./folder/claim.js";
+import { type Contents, contentsOf } from "./folder/contents.js";
 import { writeArchive, writeArrays, writeGrids, writeUniform } from "./formats.js";
 import { Frames } from "./frames.js";
 import type { Output, OutputFlags, OutputSetting } from "./index.js";
@@ -24,7 +25,7 @@ export async function startOutput(path: string, flags: OutputFlags, setting: Out
   if (Array.isArray(flags.uniform)) requireUniform(flags.uniform, problem, await folder.room());
   const expected = [RECORD, "field.npy", "problem.json", ...(flags.pictures === false ? [] : ["report.html"])];
   const claim = new Claim(folder, { overwrite: flags.overwrite, resume, problem }, expected);
-  const frames = new Frames(claim, flags, symbolOf(problem.task).name);
+  const frames = new Frames(claim, flags, traitsOf(problem).field.name);
   return {
     folder: path,
     onSample: (...sample) => frames.add(...sample),

@@ -1,10 +1,11 @@
 /** `result.json`, a stored format. A change that an earlier reader would misread needs a new version. */
+
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import type { Field } from "@sem/core";
 import { hostThreads } from "@sem/core/driver";
 import type { Problem, Result } from "@sem/problem";
 import { commandVersion } from "../version.js";
-import type { Contents } from "./contents.js";
+import type { Contents } from "./folder/contents.js";
 import type { OutputFlags } from "./index.js";
 
 /** The version of the format. */
@@ -15,8 +16,7 @@ const MOST_DEFAULT_THREADS: Readonly<Record<string, number | undefined>> = { nat
 /** The result with all that repeats it, and the layout of its arrays. */
 export function recordOf(contents: Contents, flags: OutputFlags): Record<string, unknown> {
   const { problem, result, grid, states, modes, stems } = contents;
-  const most = MOST_DEFAULT_THREADS[result.backend];
-  const threads = most ? (flags.threads ?? Math.min(hostThreads(), most)) : 1;
+  const threads = threadsOf(result, flags);
   const layout = (file: string, fields: readonly Field[], leading: readonly number[]): object => {
     const bits = fields[0].precision === "f64" ? 64 : 32;
     const dtype = fields.some(({ complex }) => complex) ? `complex${2 * bits}` : `float${bits}`;
@@ -37,7 +37,7 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
     ...result,
     threads,
     versions: versions(),
-    repeat: repeatCommand(result, threads),
+    repeat: repeatCommand(result, { ...flags, threads }),
     problem,
     field: { ...layout("field.npy", states, states.length > 1 ? [states.length] : []), count: states.length, axes },
     ...(modes.length > 0 && { modes: layout("modes.npy", modes.flat(), [modes.length, 2]) }),
@@ -45,9 +45,30 @@ export function recordOf(contents: Contents, flags: OutputFlags): Record<string,
 }
 
 /** The command that runs the problem of a folder again. */
-export function repeatCommand({ backend, ranks, precision }: Result, threads?: number): string {
-  const flags = `--backend ${backend} --precision ${precision}${threads ? ` --threads ${threads}` : ""}`;
+export function repeatCommand(
+  { backend, ranks, precision }: Result,
+  { threads, backendModule, out = "." }: OutputFlags,
+): string {
+  const flags = `--backend ${backendModule ? moduleFrom(out, backendModule) : backend} --precision ${precision}${threads ? ` --threads ${threads}` : ""}`;
   return `${ranks ? `mpirun -n ${ranks} ` : ""}sem run problem.json ${flags}`;
+}
+
+/** How many threads a contributor's backend takes by default is not known. */
+function threadsOf({ backend }: Result, { threads, backendModule }: OutputFlags): number | undefined {
+  if (backendModule) return threads;
+  const most = MOST_DEFAULT_THREADS[backend];
+  return most ? (threads ?? Math.min(hostThreads(), most)) : 1;
+}
+
+/** The name of a package, or the path of a file from a folder, as a word for the shell. */
+function moduleFrom(folder: string, module: string): string {
+  const path = isAbsolute(module) && relative(folder, module);
+  const word = path ? slashed(isAbsolute(path) || path.startsWith(`..${sep}`) ? path : `./${path}`) : module;
+  return /^[\w@./:-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+function slashed(path: string): string {
+  return path.replaceAll("\\", "/");
 }
 
 /** What computed a result. */
@@ -61,7 +82,6 @@ export function movedProblem(
   file: string,
   folder: string,
 ): Problem {
-  const slashed = (path: string): string => path.replaceAll("\\", "/");
   const read = (result.inputs ?? []).map((input) => resolve(dirname(file), slashed(input.file)));
   return JSON.parse(JSON.stringify(problem), (key, value) => {
     if (key !== "file" || typeof value !== "string" || isAbsolute(value)) return value;

@@ -5,12 +5,12 @@ import type { Team } from "@sem/core";
 import { csvText, lineChart } from "@sem/io";
 import { Folder } from "@sem/io/node";
 import type { Problem } from "@sem/problem";
-import { Claim, RECORD } from "../output/claim.js";
+import { Claim, RECORD } from "../output/folder/claim.js";
 import type { OutputSetting } from "../output/index.js";
 import { FORMAT_VERSION, jsonText, movedProblem, repeatCommand, versions } from "../output/record.js";
-import { WIDTH } from "../output/report/gallery.js";
 import { writePage } from "../output/report/page.js";
-import type { RunFlags } from "../run.js";
+import { WIDTH } from "../output/report/row.js";
+import type { RunFlags } from "../run/problem.js";
 import { columnsOf, formatSweep, type SweepResult } from "./table.js";
 
 const TABLE = "sweep.csv";
@@ -74,7 +74,7 @@ export class SweepFolder {
     await this.#writeTable(found);
     const moved = movedProblem({ problem, result: results[0] }, file, claim.folder.path);
     await claim.write("problem.json", jsonText(moved));
-    const repeat = repeatCommand(results[0], this.#flags.threads);
+    const repeat = repeatCommand(results[0], this.#flags);
     const record = {
       formatVersion: FORMAT_VERSION,
       ...found,
@@ -87,15 +87,14 @@ export class SweepFolder {
     if (this.#flags.pictures === false) return;
     const columns = columnsOf(found);
     const pictures = [...new Set(columns.map(({ group }) => group))].map((group, index): [string, string] => {
-      const curves = columns
-        .filter((column) => column.group === group)
-        .map(({ name, values: own }) => ({
-          name,
-          x: values,
-          y: results.map(({ converged }, k) => (converged ? (own[k] ?? NaN) : NaN)),
-        }));
+      const members = columns.filter((column) => column.group === group);
+      const curves = members.map(({ name, values: own }) => ({
+        name,
+        x: values,
+        y: results.map(({ converged }, k) => (converged ? (own[k] ?? NaN) : NaN)),
+      }));
       const x = { label: constant, log: (problem.sweep as { spacing?: string }).spacing === "log" && values[0] > 0 };
-      const y = { label: group, log: group === "error" };
+      const y = { label: group, log: members.every(({ kind }) => kind === "error") };
       return [`sweep-${index + 1}`, lineChart({ title: group, x, y, curves, width: WIDTH.chart })];
     });
     const failed = results.filter(({ converged }) => !converged).length;

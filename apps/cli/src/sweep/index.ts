@@ -1,8 +1,8 @@
 import { InputError, scoped } from "@sem/core";
 import type { Problem, Result, Run, Sweep } from "@sem/problem";
-import { contentsOf } from "../output/contents.js";
+import { contentsOf } from "../output/folder/contents.js";
 import { openOutput } from "../output/index.js";
-import { type RunFlags, runOne, type Session } from "../run.js";
+import { type RunFlags, runOne, type Session } from "../run/problem.js";
 import { SweepFolder } from "./folder.js";
 import { formatSweep, sweepResult } from "./table.js";
 

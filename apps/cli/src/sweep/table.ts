@@ -1,7 +1,7 @@
 /** The results of a sweep as columns, for the terminal, the CSV file and the plots. */
 import type { Result } from "@sem/problem";
-import { MOST_DIGITS, table } from "../report.js";
-import { formatCount, printable } from "../terminal.js";
+import { type Cell, MOST_DIGITS, table, topicsOf } from "@sem/problem/internal";
+import { formatCount, formatParagraphs } from "../terminal.js";
 
 /** What a sweep has found so far. `--json` prints it. */
 export interface SweepResult {
@@ -18,14 +18,9 @@ export interface SweepResult {
 }
 
 /** One quantity at each point. */
-export interface Column {
-  /** Columns of one group share a plot. */
-  readonly group: string;
-  readonly name: string;
+export interface Column extends Omit<Cell, "value"> {
   readonly values: (number | undefined)[];
 }
-
-type Entry = readonly [name: string, value: number | undefined];
 
 /** The terminal shows this many quantities, with this many digits at most. */
 const SHOWN = { columns: 6, digits: 10 } as const;
@@ -50,13 +45,11 @@ export function sweepResult(constant: string, values: readonly number[], results
 export function columnsOf({ sweep: { results } }: SweepResult): Column[] {
   const columns = new Map<string, Column>();
   for (const [k, result] of results.entries()) {
-    for (const [group, entries] of quantitiesOf(result)) {
-      for (const [name, value] of entries) {
-        if (value === undefined) continue;
-        const column = columns.get(name) ?? { group, name, values: results.map(() => undefined) };
-        column.values[k] = value;
-        columns.set(name, column);
-      }
+    for (const { value, ...naming } of topicsOf(result).flatMap((topic) => topic.cells?.(result) ?? [])) {
+      if (value === undefined) continue;
+      const column = columns.get(naming.name) ?? { ...naming, values: results.map(() => undefined) };
+      column.values[k] = value;
+      columns.set(naming.name, column);
     }
   }
   return [...columns.values()];
@@ -70,8 +63,8 @@ export function formatSweep(found: SweepResult): string {
   const shown = columns.slice(0, SHOWN.columns);
   const rows = results.map(({ converged, solves, residual = 0 }, k) => {
     const digits = Math.max(Math.min(Math.ceil(-Math.log10(residual)) || 0, SHOWN.digits, MOST_DIGITS[precision]), 2);
-    const cells = shown.map(({ group, values: own }) =>
-      group === "vortices" ? `${own[k] ?? ""}` : (own[k]?.toPrecision(group === "error" ? 3 : digits) ?? ""),
+    const cells = shown.map(({ kind, values: own }) =>
+      kind === "count" ? `${own[k] ?? ""}` : (own[k]?.toPrecision(kind === "error" ? 3 : digits) ?? ""),
     );
     return [`${Number(values[k].toPrecision(10))}`, ...cells, `${solves}`, converged ? "" : "NOT CONVERGED"];
   });
@@ -88,52 +81,5 @@ export function formatSweep(found: SweepResult): string {
     failures.length > 0 ? failures : ["Every point converged."],
     found.warnings.map((warning) => `Warning: ${warning}`),
   ];
-  return `${printable(
-    sections
-      .map((lines) => lines.join("\n"))
-      .filter(Boolean)
-      .join("\n\n"),
-  )}\n`;
-}
-
-/** The main numbers of a result, by group. Users' names get a prefix, and so cannot clash with ours. */
-function quantitiesOf(result: Result): [string, Entry[]][] {
-  const { energy, chemicalPotential, error, observables = {}, probes = {}, states = [] } = result;
-  const numbered = (name: string, list: readonly (number | undefined)[] = []): Entry[] =>
-    list.map((value, k) => [`${name} ${k}`, value]);
-  const probe = ([name, value]: [string, number | readonly number[]]): Entry[] =>
-    typeof value === "number"
-      ? [[name, value]]
-      : value.map((part, k) => [`${k === 0 ? "real" : "imag"}(${name})`, part]);
-  const ofStates = (name: string): [string, Entry[]] => [
-    `⟨${name}⟩`,
-    numbered(
-      `observables.${name}`,
-      states.map((state) => state.observables[name]),
-    ),
-  ];
-  return [
-    ["eigenvalue", numbered("eigenvalue", result.eigenvalues)],
-    ["energy", Object.entries({ energy, chemicalPotential })],
-    ["vortices", [["vortices", result.vortices?.length]]],
-    ["frequency", numbered("excitation", result.excitations)],
-    ...Object.entries(observables).map(([name, value]): [string, Entry[]] => [
-      result.mass === undefined ? `⟨${name}⟩` : name,
-      [[`observables.${name}`, value]],
-    ]),
-    ...Object.keys(states[0]?.observables ?? {}).map(ofStates),
-    ["probe", Object.entries(probes).flatMap(([name, value]) => probe([`probes.${name}`, value]))],
-    [
-      "gradient",
-      Object.entries(result.gradients ?? {}).flatMap(([name, slopes]) =>
-        slopes.flatMap((slope, k) => probe([`gradients.${name}.${k}`, slope])),
-      ),
-    ],
-    ["error", Object.entries({ "error.l2": error?.l2, "error.max": error?.max })],
-    ["mass", [["mass", result.mass]]],
-    [
-      "norm",
-      [["norm", result.norm], ...(result.populations ?? []).map((value, k): Entry => [`populations.${k}`, value])],
-    ],
-  ];
+  return formatParagraphs(sections);
 }

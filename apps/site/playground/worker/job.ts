@@ -1,18 +1,21 @@
 import type { Expression, Field, Grid, Progress } from "@sem/core";
 import { parseProblem, runProblem } from "@sem/problem";
+import { traitsOf } from "@sem/problem/internal";
 import { firstCut, type Job, type Send } from "../messages.js";
 import { backendName, deviceBackend, hostBackend } from "./backends.js";
-import { Gallery } from "./gallery.js";
+import { FieldStore } from "./field-store.js";
 import { type Plan, requireLinkSize } from "./limits.js";
+import { summaryOf } from "./summary.js";
 
 /** The milliseconds between two reports, and between two frames, while a run goes on. */
 const [REPORT_GAP, FRAME_GAP] = [50, 120];
 
 /** Runs a problem file as `sem` does, and returns its fields. */
-export async function runJob({ text, backend, linked }: Job, send: Send): Promise<Gallery> {
+export async function runJob({ text, backend, linked }: Job, send: Send): Promise<FieldStore> {
   const problem = parseProblem(text);
+  const traits = traitsOf(problem);
   const [host, device] = [await hostBackend(), await deviceBackend(backend)];
-  const precision = device ? (problem.time ? "f32" : "mixed") : "f64";
+  const precision = device ? (traits.takesMixedPrecision ? "mixed" : "f32") : "f64";
   send({ kind: "engine", name: `${backendName(device)}, ${precision}` });
 
   let potential: Expression = 0;
@@ -20,12 +23,12 @@ export async function runJob({ text, backend, linked }: Job, send: Send): Promis
     if (linked) requireLinkSize(problem, plan);
     potential = plan.potential;
   };
-  let gallery: Gallery | undefined;
-  const open = (grid: Grid, [{ complex }]: readonly Field[]): Gallery => {
-    if (gallery) return gallery;
-    gallery = new Gallery(host, grid, potential);
-    send({ kind: "layout", layout: { task: problem.task, ranges: gallery.ranges, complex } });
-    return gallery;
+  let store: FieldStore | undefined;
+  const open = (grid: Grid, [{ complex }]: readonly Field[]): FieldStore => {
+    if (store) return store;
+    store = new FieldStore(host, grid, potential);
+    send({ kind: "layout", layout: { traits, ranges: store.ranges, complex } });
+    return store;
   };
   let shown = -Infinity;
   const onSample = async (grid: Grid, fields: readonly Field[], time: number): Promise<void> => {
@@ -42,13 +45,13 @@ export async function runJob({ text, backend, linked }: Job, send: Send): Promis
     try {
       const kept = open(run.grid, run.fields);
       for (const field of run.fields) await kept.add(field, run.result.time);
-      send({ kind: "result", result: run.result, fields: kept.length });
+      send({ kind: "result", result: run.result, summary: summaryOf(run.result), fields: kept.length });
       return kept;
     } finally {
       run.dispose();
     }
   } catch (error) {
-    gallery?.dispose();
+    store?.dispose();
     throw error;
   }
 }

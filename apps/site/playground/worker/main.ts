@@ -3,19 +3,19 @@ import { InputError } from "@sem/core";
 import { FormulaError } from "@sem/formula";
 import type { Fault, Request, Send } from "../messages.js";
 import { benchmark } from "./benchmark.js";
-import type { Gallery } from "./gallery.js";
+import type { FieldStore } from "./field-store.js";
 import { runJob } from "./job.js";
 
 const send: Send = (reply) => postMessage(reply);
-let gallery: Gallery | undefined;
+let store: FieldStore | undefined;
 
 async function answer(request: Request): Promise<void> {
   if (request.kind === "benchmark") await benchmark(send);
   else if (request.kind === "run") {
-    gallery?.dispose();
-    gallery = undefined;
-    gallery = await runJob(request.job, send);
-  } else if (gallery) send({ kind: "section", section: await gallery.section(request.cut) });
+    store?.dispose();
+    store = undefined;
+    store = await runJob(request.job, send);
+  } else if (store) send({ kind: "section", section: await store.section(request.cut) });
 }
 
 function faultOf(error: unknown): Fault {

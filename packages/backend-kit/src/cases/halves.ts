@@ -1,5 +1,5 @@
 import { add, along, call, type Expression, type Field, type HalfFormat, mul } from "@sem/core";
-import type { Case, Trial } from "../trial.js";
+import type { Case, Trial } from "../harness/trial.js";
 
 /** The bits of the fraction and the least normal exponent, from IEEE 754 and from the definition of bfloat16. */
 const FORMATS = { f16: { fraction: 10, least: -14 }, bf16: { fraction: 7, least: -126 } } as const;

@@ -1,6 +1,6 @@
 import { type CondensedMatrix, type Matrix, sparseMatrix } from "@sem/core";
-import { axisSums, multiplied, type Random } from "../oracle.js";
-import type { Case, Trial } from "../trial.js";
+import { axisSums, multiplied, type Random } from "../harness/oracle.js";
+import type { Case, Trial } from "../harness/trial.js";
 
 /** A positive definite system whose cells have these numbers of modes. Its block matrices are each other's inverse. */
 function condensed(random: Random, cells: readonly number[]): CondensedMatrix {

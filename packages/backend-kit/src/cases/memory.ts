@@ -1,6 +1,6 @@
 import { type Field, mul, variable } from "@sem/core";
-import type { HostArray } from "../oracle.js";
-import type { Case } from "../trial.js";
+import type { HostArray } from "../harness/oracle.js";
+import type { Case } from "../harness/trial.js";
 
 /** Memory, and the order in which calls take effect. */
 export const MEMORY_CASES: Readonly<Record<string, Case>> = {

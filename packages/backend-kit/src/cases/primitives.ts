@@ -1,6 +1,6 @@
 import { call, type FunctionName } from "@sem/core";
 import { PRIMITIVES, type Primitive } from "@sem/core/driver";
-import type { Case, Trial } from "../trial.js";
+import type { Case, Trial } from "../harness/trial.js";
 
 const [NAN, INF] = [Number.NaN, Infinity];
 

@@ -1,6 +1,6 @@
 import type { Matrix } from "@sem/core";
-import { multiplied, type Symmetry } from "../oracle.js";
-import type { Case, Trial } from "../trial.js";
+import { multiplied, type Symmetry } from "../harness/oracle.js";
+import type { Case, Trial } from "../harness/trial.js";
 
 /** Short, odd and long axes, in the first, a middle and the last place. */
 // biome-ignore format: a table

@@ -1,6 +1,6 @@
 import { add, along, call, type Field, mul, sub, variable } from "@sem/core";
-import { axisSums } from "../oracle.js";
-import type { Case } from "../trial.js";
+import { axisSums } from "../harness/oracle.js";
+import type { Case } from "../harness/trial.js";
 
 const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value);
 

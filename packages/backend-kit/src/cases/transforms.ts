@@ -1,6 +1,6 @@
 import { add, call, div, type Expression, type Matrix, mul, variable } from "@sem/core";
-import { axisSums, type HostArray, multiplied } from "../oracle.js";
-import type { Case, Trial } from "../trial.js";
+import { axisSums, type HostArray, multiplied } from "../harness/oracle.js";
+import type { Case, Trial } from "../harness/trial.js";
 
 type Matrices = readonly (Matrix | undefined)[];
 

@@ -1,13 +1,15 @@
-import { BackendError, InputError, MemoryError } from "../errors.js";
-import { formatSize, type HalfFormat, isHalf } from "../half.js";
-import { checkShape, type Layout, sizeOf } from "../layout.js";
-import { requireOptions } from "../options.js";
-import { PRECISIONS, type Precision } from "../precision.js";
-import { Resource } from "../scope.js";
+import { BackendError, InputError } from "../base/errors.js";
+import { formatSize, type HalfFormat, isHalf } from "../base/half.js";
+import { checkShape, type Layout, sizeOf } from "../base/layout.js";
+import { requireOptions } from "../base/options.js";
+import type { Precision } from "../base/precision.js";
+import { Resource } from "../base/scope.js";
 import type { Driver } from "./contract.js";
 import { Field, type FieldOptions } from "./field.js";
 import { Kernel, type KernelSpec } from "./kernel.js";
 import { LineSolve, type LineSolveOptions } from "./line-solve.js";
+import { bytesOf, MemoryBudget } from "./memory.js";
+import { OrderedDriver } from "./ordered-driver.js";
 import { Product, type ProductOptions } from "./product.js";
 import type { Team } from "./team.js";
 import { Transform, type TransformOptions } from "./transform.js";
@@ -15,17 +17,31 @@ import { Transform, type TransformOptions } from "./transform.js";
 /** The longest that a solver keeps timers, messages and abort signals waiting, apart from one operation. */
 const TURN_MILLISECONDS = 25;
 
+/** A step that a backend may have a kernel of its own for. Without one, products and programs do the work. */
+export type FastPath = "transform" | "lineSolve";
+
+const HOOKS: Readonly<Record<FastPath, keyof Driver>> = {
+  transform: "prepareTransform",
+  lineSolve: "prepareLineSolve",
+};
+
 /** Where fields live and work is done. It checks every argument, then hands the work to its {@link Driver}. */
 export class Backend extends Resource {
-  /** For backends that wrap this one. */
+  /** For backends that wrap this one. Solvers use the members below, never this. */
   readonly driver: Driver;
-  #usedMemory: number = 0;
+  /** @internal */
+  readonly ordered: OrderedDriver;
+  readonly #budget: MemoryBudget;
   #turnStart: number = performance.now();
 
   /** Takes ownership of `driver`. */
   constructor(driver: Driver) {
     super();
-    this.driver = this.own(driver);
+    this.driver = driver;
+    this.ordered = this.own(new OrderedDriver(driver));
+    this.#budget = new MemoryBudget(driver, (buffer) => {
+      if (!this.disposed) this.ordered.release(buffer);
+    });
   }
 
   /** The name that results report. */
@@ -50,19 +66,19 @@ export class Backend extends Resource {
 
   /** The bytes that new fields may still take. */
   get freeMemory(): number {
-    return this.driver.memory - this.#usedMemory;
+    return this.#budget.free;
   }
 
-  /** Throws a {@link MemoryError} unless `count` more real fields of this layout fit. `purpose` starts the message. */
+  /** Whether it has a kernel of its own for a step. Every step runs either way: this is for choosing a method by cost. */
+  hasFastPath(step: FastPath): boolean {
+    if (!Object.hasOwn(HOOKS, step))
+      throw new InputError("step", `is ${step}; use ${Object.keys(HOOKS).join(" or ")}.`);
+    return Boolean(this.driver[HOOKS[step]]);
+  }
+
+  /** Throws a `MemoryError` unless `count` more real fields of this layout fit. `purpose` starts the message. */
   requireMemory(layout: Layout, count: number, purpose: string): void {
-    const needed = count * bytesOf(layout);
-    if (needed <= this.freeMemory) return;
-    const arrays = `${Number(count.toPrecision(3))} array${count === 1 ? "" : "s"}`;
-    const halve = layout.precision === "f64" ? ", or f32 precision, which halves it" : "";
-    throw new MemoryError(
-      `${purpose} needs about ${formatBytes(needed)} of memory (${arrays} of ${layout.shape.join("×")} numbers in ` +
-        `${layout.precision}), but ${formatBytes(this.freeMemory)} is free. Use fewer points on the axes${halve}.`,
-    );
+    this.#budget.require(layout, count, purpose);
   }
 
   /** A new field, real unless `complex` is set. Its values are unspecified until they are assigned or written. */
@@ -76,20 +92,9 @@ export class Backend extends Resource {
     const count = complex ? 2 : 1;
     const bytes = sizeOf(shape) * formatSize(storage ?? precision);
     this.requireMemory(layout, (count * bytes) / bytesOf(layout), "A new field");
-    const planes: unknown[] = [];
-    const release = (): void => {
-      this.#usedMemory -= bytes * planes.length;
-      if (!this.disposed) for (const plane of planes) this.driver.release(plane);
-    };
-    try {
-      while (planes.length < count) {
-        planes.push(this.driver.allocate({ shape, precision }, storage));
-        this.#usedMemory += bytes;
-      }
-    } catch (error) {
-      release();
-      throw error;
-    }
+    const { planes, release } = this.#budget.take(count, bytes, () =>
+      this.driver.allocate({ shape, precision }, storage),
+    );
     return new Field(this, { shape, precision }, planes, release, storage);
   }
 
@@ -123,7 +128,7 @@ export class Backend extends Resource {
   /** Settles when all enqueued work is done. */
   async idle(): Promise<void> {
     this.assertReady();
-    await this.settle(this.driver.idle());
+    await this.settle(this.ordered.idle());
   }
 
   /** Throws a {@link BackendError} unless fields can have this precision. */
@@ -163,16 +168,6 @@ export class Backend extends Resource {
     checkShape(layout.shape);
     this.requirePrecision(layout.precision);
   }
-}
-
-function bytesOf({ shape, precision }: Layout): number {
-  return sizeOf(shape) * PRECISIONS[precision].bytes;
-}
-
-function formatBytes(bytes: number): string {
-  const units = ["bytes", "kB", "MB", "GB", "TB", "PB"];
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
 }
 
 /** Browsers delay nested timers, so there a message marks the next turn. */

@@ -1,5 +1,6 @@
-import { InputError } from "../errors.js";
-import { checkMatrix, type SparseMatrix } from "../matrix.js";
+import { InputError } from "../base/errors.js";
+import type { SparseMatrix } from "../base/matrix.js";
+import { checkMatrix } from "../base/matrix-check.js";
 
 /**
  * A banded 1D operator A in a form that solves (A + λ)u = f for any λ in time proportional to its size.

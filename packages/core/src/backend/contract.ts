@@ -1,9 +1,9 @@
+import type { HalfFormat } from "../base/half.js";
+import type { Layout } from "../base/layout.js";
+import type { Matrix } from "../base/matrix.js";
+import type { Precision, Values } from "../base/precision.js";
+import type { Owned } from "../base/scope.js";
 import type { Program } from "../expression/program.js";
-import type { HalfFormat } from "../half.js";
-import type { Layout } from "../layout.js";
-import type { Matrix } from "../matrix.js";
-import type { Precision, Values } from "../precision.js";
-import type { Owned } from "../scope.js";
 import type { LineSolveOptions, LineSolveScalars } from "./line-solve.js";
 import type { Team } from "./team.js";
 

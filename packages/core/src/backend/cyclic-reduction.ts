@@ -1,6 +1,6 @@
+import { type Matrix, sparseMatrix } from "../base/matrix.js";
+import { Resource } from "../base/scope.js";
 import { add, along, call, div, mul, variable } from "../expression/tree.js";
-import { type Matrix, sparseMatrix } from "../matrix.js";
-import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
 import { ringCoefficients } from "./condensed.js";
 import type { LineSolveSpec } from "./contract.js";

@@ -1,8 +1,8 @@
-import { InputError, requireInteger } from "../errors.js";
-import { type HalfFormat, packHalves, unpackHalves } from "../half.js";
-import { type Layout, sameShape, sizeOf } from "../layout.js";
-import { newValues, type Precision, type Values } from "../precision.js";
-import { Resource } from "../scope.js";
+import { InputError, requireInteger } from "../base/errors.js";
+import { type HalfFormat, packHalves, unpackHalves } from "../base/half.js";
+import { type Layout, sameShape, sizeOf } from "../base/layout.js";
+import { newValues, type Precision, type Values } from "../base/precision.js";
+import { Resource } from "../base/scope.js";
 import type { Backend } from "./backend.js";
 import type { Driver } from "./contract.js";
 import type { Share } from "./team.js";
@@ -70,7 +70,7 @@ export class Field extends Resource implements Layout {
     const { offset = 0, count = this.size - offset } = block;
     requireInteger("offset", offset, 0, this.size);
     requireInteger("count", count, 0, this.size - offset);
-    return this.#interleaved(this.backend.driver, offset, count);
+    return this.#interleaved(this.backend.ordered, offset, count);
   }
 
   /** The nodes that this process holds: all of them, unless the backend has a team. */
@@ -83,19 +83,15 @@ export class Field extends Resource implements Layout {
     const [first, end] = [this.share.offset, this.share.offset + this.share.count];
     requireInteger("offset", offset, first, end);
     requireInteger("count", count, 0, end - offset);
-    return this.#interleaved(this.backend.team ?? this.backend.driver, offset, count);
+    const { team, ordered } = this.backend;
+    const source: Pick<Driver, "read"> = team ? { read: (...args) => ordered.ask(() => team.read(...args)) } : ordered;
+    return this.#interleaved(source, offset, count);
   }
 
   async #interleaved(source: Pick<Driver, "read">, offset: number, count: number): Promise<Values> {
     const reads = this.planes.map((plane) => source.read(plane, offset, count));
     const [re, im] = await this.backend.settle(Promise.all(reads));
-    if (!im) return re;
-    const values = newValues(this.precision, 2 * count);
-    for (let i = 0; i < count; i++) {
-      values[2 * i] = re[i];
-      values[2 * i + 1] = im[i];
-    }
-    return values;
+    return im ? interleave(re, im, newValues(this.precision, 2 * count)) : re;
   }
 
   /** Sets all nodes, or the block that starts at `offset`, from values laid out as `read` gives them. */
@@ -108,15 +104,26 @@ export class Field extends Resource implements Layout {
       const room = `${block ? "at most " : ""}${stride * (this.size - offset)}`;
       throw new InputError("values", `has ${values.length} numbers; give ${room}, ${stride} for each node.`);
     }
+    const isStaged = stride === 1 && this.precision === "f64" && values instanceof Float64Array;
     for (let start = 0; start < count; start += WRITE_BLOCK) {
       if (start > 0) await this.backend.idle();
-      const chunk = stagingFor(this, Math.min(WRITE_BLOCK, count - start));
+      const length = Math.min(WRITE_BLOCK, count - start);
+      const chunk = isStaged ? values.subarray(start, start + length) : stagingFor(this, length);
       this.planes.forEach((plane, part) => {
-        for (let i = 0; i < chunk.length; i++) chunk[i] = values[(start + i) * stride + part];
-        this.backend.driver.write(plane, offset + start, storable(this, chunk));
+        if (!isStaged) for (let i = 0; i < length; i++) chunk[i] = values[(start + i) * stride + part];
+        this.backend.ordered.write(plane, offset + start, storable(this, chunk));
       });
     }
   }
+}
+
+/** Fills `values` with pairs of a real and an imaginary part. */
+export function interleave<T extends Values>(re: Values, im: Values, values: T): T {
+  for (let i = 0; i < re.length; i++) {
+    values[2 * i] = re[i];
+    values[2 * i + 1] = im[i];
+  }
+  return values;
 }
 
 /** Room for values on their way to a field. Those for 16 bits wait in f64, so that they are rounded only once. */

@@ -4,6 +4,8 @@ interface NodeProcess {
   memoryUsage: { rss(): number };
   getBuiltinModule(name: "node:os"): { freemem(): number; availableParallelism(): number };
   getBuiltinModule(name: "node:fs"): { readFileSync(path: string, encoding: "utf8"): string };
+  getBuiltinModule(name: "node:v8"): { setFlagsFromString(flags: string): void };
+  getBuiltinModule(name: "node:vm"): { runInNewContext(code: string): unknown };
 }
 
 /** What a page may assume: browsers do not tell. */
@@ -21,6 +23,23 @@ export function hostMemory(): number {
   const limit = process.constrainedMemory() || Infinity;
   const free = Math.min(process.getBuiltinModule("node:os").freemem(), limit - process.memoryUsage.rss());
   return Math.max(free - Math.min(0.15 * free, 500e6), 0);
+}
+
+/** Collects garbage now, where the runtime allows it. A browser does not. */
+export function collectGarbage(): void {
+  const process = nodeProcess();
+  const { gc } = globalThis as { gc?: () => void };
+  gc?.();
+  if (gc || !process) return;
+  try {
+    const v8 = process.getBuiltinModule("node:v8");
+    v8.setFlagsFromString("--expose-gc");
+    const collect = process.getBuiltinModule("node:vm").runInNewContext("gc") as () => void;
+    v8.setFlagsFromString("--no-expose-gc");
+    collect();
+  } catch {
+    // Other runtimes offer these modules in part only.
+  }
 }
 
 /** The CPUs that this process may use: its affinity mask, within a container's quota. */

@@ -1,12 +1,12 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
+import type { Format } from "../base/half.js";
+import type { Layout } from "../base/layout.js";
+import { Resource } from "../base/scope.js";
 import type { Parts } from "../expression/complex-functions.js";
 import { Graph, type Real } from "../expression/graph.js";
 import { lowering } from "../expression/lower.js";
 import { type Compiled, compile } from "../expression/program.js";
 import { type Expression, type Leaf, leavesOf, type Variable } from "../expression/tree.js";
-import type { Format } from "../half.js";
-import type { Layout } from "../layout.js";
-import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
 import type { PreparedProgram } from "./contract.js";
 import { checkedPlanes, type Field } from "./field.js";
@@ -144,7 +144,7 @@ export class Kernel<K extends string = never> extends Resource {
     });
     const precision = buffers.includes("f64") ? "f64" : this.#layout.precision;
     const compiled = compile(graph, { stores, reductions }, { shape: this.#layout.shape, precision }, buffers);
-    return { ...compiled, prepared: this.own(this.#backend.driver.prepareProgram(compiled.program)) };
+    return { ...compiled, prepared: this.own(this.#backend.ordered.prepareProgram(compiled.program)) };
   }
 
   #vector(graph: Graph, leaf: Exclude<Leaf, Field>): Real {

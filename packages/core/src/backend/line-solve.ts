@@ -1,6 +1,6 @@
-import { requireInteger } from "../errors.js";
-import type { Layout } from "../layout.js";
-import { Resource } from "../scope.js";
+import { requireInteger } from "../base/errors.js";
+import type { Layout } from "../base/layout.js";
+import { Resource } from "../base/scope.js";
 import type { Backend } from "./backend.js";
 import { type CondensedMatrix, checkCondensed } from "./condensed.js";
 import type { PreparedLineSolve } from "./contract.js";
@@ -43,7 +43,7 @@ export class LineSolve extends Resource {
     const spec = { shape, precision, axis, matrix, spectrum };
     this.#backend = backend;
     this.#layout = { shape, precision };
-    this.#solver = this.own(backend.driver.prepareLineSolve?.(spec) ?? new CyclicReduction(backend, spec));
+    this.#solver = this.own(backend.ordered.prepareLineSolve(spec) ?? new CyclicReduction(backend, spec));
   }
 
   /** Enqueues the solve, in place unless `output` is another field. */

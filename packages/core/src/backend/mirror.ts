@@ -1,4 +1,4 @@
-import { type DenseMatrix, isSparse, type Matrix } from "../matrix.js";
+import { type DenseMatrix, isSparse, type Matrix } from "../base/matrix.js";
 
 /**
  * A square matrix of size n, written as two blocks of half the size.

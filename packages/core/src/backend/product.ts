@@ -1,8 +1,9 @@
-import { InputError, requireInteger } from "../errors.js";
+import { InputError, requireInteger } from "../base/errors.js";
+import type { Layout } from "../base/layout.js";
+import type { Matrix } from "../base/matrix.js";
+import { checkMatrix } from "../base/matrix-check.js";
+import { Resource } from "../base/scope.js";
 import { variable } from "../expression/tree.js";
-import type { Layout } from "../layout.js";
-import { checkMatrix, type Matrix } from "../matrix.js";
-import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
 import type { PreparedProduct } from "./contract.js";
 import { checkedPlanes, checkKinds, type Field } from "./field.js";
@@ -48,7 +49,7 @@ export class Product extends Resource {
     const prepare = (values: Float64Array, adds: boolean): PreparedProduct<unknown> => {
       const real = { ...matrix, values, imaginary: undefined };
       try {
-        return this.own(backend.driver.prepareProduct({ shape, precision, axis, matrix: real, accumulate: adds }));
+        return this.own(backend.ordered.prepareProduct({ shape, precision, axis, matrix: real, accumulate: adds }));
       } catch (error) {
         this.dispose();
         throw error;

@@ -1,4 +1,4 @@
-import type { Values } from "../precision.js";
+import type { Values } from "../base/precision.js";
 
 /** A run of entries, in C order. */
 export interface Share {

@@ -21,10 +21,10 @@ export async function transfer(source: Field, target: Field, factor: number = 1)
   for (const [part, plane] of from.entries()) {
     for (let offset = 0; offset < source.size; offset += BLOCK) {
       const count = Math.min(BLOCK, source.size - offset);
-      const values = await source.backend.settle(source.backend.driver.read(plane, offset, count));
+      const values = await source.backend.settle(source.backend.ordered.read(plane, offset, count));
       const scaled = stagingFor(target, count);
       for (let i = 0; i < count; i++) scaled[i] = factor * values[i];
-      target.backend.driver.write(to[part], offset, storable(target, scaled));
+      target.backend.ordered.write(to[part], offset, storable(target, scaled));
     }
   }
 }

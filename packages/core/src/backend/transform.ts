@@ -1,11 +1,12 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
+import type { Layout } from "../base/layout.js";
+import type { Matrix } from "../base/matrix.js";
+import { checkMatrix } from "../base/matrix-check.js";
+import { Resource } from "../base/scope.js";
 import { Graph } from "../expression/graph.js";
 import { isComplex, lowering } from "../expression/lower.js";
 import { type Compiled, compile } from "../expression/program.js";
 import { add, along, type Expression, leavesOf, mul, variable } from "../expression/tree.js";
-import type { Layout } from "../layout.js";
-import { checkMatrix, type Matrix } from "../matrix.js";
-import { Resource } from "../scope.js";
 import type { Backend } from "./backend.js";
 import { checkedPlanes, checkKinds, type Field } from "./field.js";
 import type { Product } from "./product.js";
@@ -82,10 +83,9 @@ export class Transform extends Resource {
   }
 
   #fused(forward: Matrices, multiplier: Multiplier | undefined, backward: Matrices): Runner | undefined {
-    const { driver } = this.#backend;
-    if (!driver.prepareTransform) return undefined;
+    if (!this.#backend.hasFastPath("transform")) return undefined;
     const compiled = multiplier && compileMultiplier(multiplier, this.#layout, this.complex);
-    const prepared = driver.prepareTransform({
+    const prepared = this.#backend.ordered.prepareTransform({
       ...this.#layout,
       complex: this.complex,
       forward,

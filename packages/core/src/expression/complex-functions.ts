@@ -77,7 +77,15 @@ export function complexFunctions(r: RealFunctions): ComplexFunctions {
   };
 
   return {
-    ...{ div, exp, log, sinh, cosh, tanh, conj, pow, sqrt },
+    div,
+    exp,
+    log,
+    sinh,
+    cosh,
+    tanh,
+    conj,
+    pow,
+    sqrt,
     add: (...terms) => terms.reduce(sum),
     mul: (...factors) => factors.reduce(product),
     sub: (a, b) => ({ re: minus(a.re, b.re), im: minus(a.im, b.im) }),

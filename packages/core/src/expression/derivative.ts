@@ -1,4 +1,4 @@
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 import { add, call, div, type Expression, type FunctionName, mul, sub } from "./tree.js";
 
 type Slope = (x: Expression, value: Expression) => Expression;

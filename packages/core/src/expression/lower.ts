@@ -1,5 +1,5 @@
-import { InputError } from "../errors.js";
-import { complexFunctions, type Parts } from "./complex-functions.js";
+import { InputError } from "../base/errors.js";
+import { type ComplexFunctions, complexFunctions, type Parts } from "./complex-functions.js";
 import { Graph, type Real } from "./graph.js";
 import { realFunctions } from "./real-functions.js";
 import type { Call, Expression, Leaf } from "./tree.js";
@@ -7,7 +7,7 @@ import type { Call, Expression, Leaf } from "./tree.js";
 /** Returns a function that reduces expressions to real arithmetic in `graph`, given the meaning of their leaves. */
 export function lowering(graph: Graph, lowerLeaf: (leaf: Leaf) => Parts): (expression: Expression) => Parts {
   const real = realFunctions(graph);
-  const complex = complexFunctions(real);
+  let complex: ComplexFunctions | undefined;
   const done = new Map<Expression, Parts>();
 
   const lowerCall = ({ name, args }: Call): Parts => {
@@ -15,6 +15,7 @@ export function lowering(graph: Graph, lowerLeaf: (leaf: Leaf) => Parts): (expre
     if (name !== "complex" && parts.every(({ im }) => im === undefined)) {
       return { re: real[name](...parts.map(({ re }) => re)) };
     }
+    complex ??= complexFunctions(real);
     const apply = complex[name];
     if (!apply) throw new InputError(name, "takes real arguments only; take real(), imag() or abs() first.");
     return apply(...parts);

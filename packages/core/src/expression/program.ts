@@ -1,5 +1,5 @@
-import type { Format } from "../half.js";
-import type { Layout } from "../layout.js";
+import type { Format } from "../base/half.js";
+import type { Layout } from "../base/layout.js";
 import { type Graph, type GraphNode, isUniform, type Real } from "./graph.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 

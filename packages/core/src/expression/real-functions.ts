@@ -77,9 +77,34 @@ export function realFunctions(graph: Graph): RealFunctions {
     return select(b, mul(select(less(a, 0), signOfPower, 1), exp(mul(b, log(abs(a))))), 1);
   };
 
+  // No spread: V8 would build the table key by key, and each evaluation of a formula builds one.
   return {
-    ...{ add, sub, mul, div, neg, abs, sqrt, exp, log, sin, cos, atan2, floor, min, max, less, finite, select },
-    ...{ sign, hypot, mod, cosh, expm1, log1p, erf, pow },
+    add,
+    sub,
+    mul,
+    div,
+    neg,
+    abs,
+    sqrt,
+    exp,
+    log,
+    sin,
+    cos,
+    atan2,
+    floor,
+    min,
+    max,
+    less,
+    finite,
+    select,
+    sign,
+    hypot,
+    mod,
+    cosh,
+    expm1,
+    log1p,
+    erf,
+    pow,
     cbrt: (x) =>
       odd(x, (a) => {
         // One Newton step regains the digits that exp(⅓ log a) loses. It is NaN at 0 and ∞, which need none.

@@ -1,5 +1,5 @@
 import type { Field } from "../backend/field.js";
-import { InputError } from "../errors.js";
+import { InputError } from "../base/errors.js";
 
 /** A coordinate of the grid, by the name of its axis. */
 export interface Coordinate {
@@ -121,6 +121,11 @@ export function abs2(z: Expression): Expression {
 /** Re(ā·b), whose integral is the real inner product of a and b. */
 export function inner(a: Expression, b: Expression): Expression {
   return call("real", mul(call("conj", a), b));
+}
+
+/** max(|Re z|, |Im z|): about |z|, with no square that could overflow. */
+export function magnitude(z: Expression): Expression {
+  return call("max", call("abs", call("real", z)), call("abs", call("imag", z)));
 }
 
 /** An expression that is neither a number nor a call. */

@@ -67,3 +67,15 @@ function multiplyStrip(sums: Float64Array, strip: Float64Array, panels: Float64A
     sums[2 * stride + j] = s20; sums[2 * stride + j + 1] = s21; sums[2 * stride + j + 2] = s22;
   }
 }
+
+/** Columns transposed together, to stay within the cache. */
+const STRIP = 16;
+
+/** The transpose of an n × n matrix. */
+export function transposed(a: Float64Array, n: number, result: Float64Array = new Float64Array(n * n)): Float64Array {
+  for (let start = 0; start < n; start += STRIP) {
+    const end = Math.min(start + STRIP, n);
+    for (let i = 0; i < n; i++) for (let j = start; j < end; j++) result[j * n + i] = a[i * n + j];
+  }
+  return result;
+}

@@ -41,7 +41,7 @@ function multiplyOn(
       scope.own(backend.field({ shape: [rows, length], precision: "f64" })),
     );
     for (let i = 0, start = left.start; i < rows; i++, start += left.stride) {
-      backend.driver.write(input.planes[0], i * depth, left.values.subarray(start, start + depth));
+      await input.write(left.values.subarray(start, start + depth), { offset: i * depth });
     }
     scope
       .own(backend.product(input, { axis: 1, matrix: { rows: columns, columns: depth, values } }))

@@ -1,8 +1,8 @@
 import { type Axis, forEachEntry, type Grid, InputError, sparseMatrix } from "@sem/core";
-import type { AxisBasis } from "../axis-basis.js";
-import { AxisOperator } from "../axis-operator.js";
-import { basisOf } from "../bases.js";
-import { angularFactor, typicalAngularFactor } from "../scales.js";
+import { basisOf } from "../axis/bases.js";
+import type { AxisBasis } from "../axis/basis.js";
+import { AxisOperator } from "../axis/operator.js";
+import { angularFactor, typicalAngularFactor } from "../axis/scales.js";
 
 /** The term of an angle in polar coordinates: its matrix along the angle, times a factor along the radius. */
 export interface AngularTerm {

@@ -1,7 +1,7 @@
 import type { Grid } from "@sem/core";
-import { modeValues, normalized } from "../axis-basis.js";
-import type { AxisOperator } from "../axis-operator.js";
-import { type FactoredMode, Spectrum } from "../spectrum.js";
+import { modeValues, normalized } from "../axis/basis.js";
+import type { AxisOperator } from "../axis/operator.js";
+import { type FactoredMode, Spectrum } from "../functions/spectrum.js";
 import type { PolarOperator } from "./operator.js";
 
 /** The eigenvalues of an operator in polar coordinates: those of each angular mode, which are found as they are needed. */

@@ -15,11 +15,11 @@ import {
   sparseMatrix,
 } from "@sem/core";
 import { hostMemory } from "@sem/core/driver";
-import type { AxisBasis } from "../axis-basis.js";
-import { BandedInverse, condensedAxis } from "../banded-inverse.js";
-import { basisOf, LONGEST_CELL, SHORT_AXIS } from "../bases.js";
-import { condense, jointsOf, longestCell } from "../condense.js";
-import { type Diagonal, functionStep, LineStep, type Step } from "../steps.js";
+import { basisOf, LONGEST_CELL, SHORT_AXIS } from "../axis/bases.js";
+import type { AxisBasis } from "../axis/basis.js";
+import { condense, jointsOf, longestCell } from "../axis/condense.js";
+import { BandedInverse, condensedAxis } from "../functions/banded-inverse.js";
+import { type Diagonal, functionStep, LineStep, type Step } from "../functions/steps.js";
 import type { PolarSpectrum } from "./spectrum.js";
 
 /** The entries of all radial eigenvectors that take about a second to find. */
@@ -35,7 +35,7 @@ const FUSED_NODES = 2 ** 32;
 /** f(A), with a radial eigenproblem for each level of the angle. */
 export function polarTransform(grid: Grid, spectrum: PolarSpectrum, factor: (gap: Expression) => Expression): Step {
   const diagonal = joinedDiagonal(grid, spectrum);
-  const apart = !grid.backend.driver.prepareTransform || grid.size >= FUSED_NODES;
+  const apart = !grid.backend.hasFastPath("transform") || grid.size >= FUSED_NODES;
   return new OnAngularModes(grid, spectrum, apart, (layout) => functionStep(grid.backend, layout, diagonal, factor));
 }
 
@@ -47,7 +47,7 @@ export function polarInverse(grid: Grid, spectrum: PolarSpectrum): BandedInverse
   const axis = base.long?.index ?? joined;
   const { size, stiffness } = base.operators[axis];
   const needed = size > SHORT_AXIS || (axis === joined && grid.shape[angle] * size * size > FEW_ENTRIES);
-  const pays = needed || grid.backend.driver.prepareLineSolve;
+  const pays = needed || grid.backend.hasFastPath("lineSolve");
   if (!pays || longestCell(jointsOf(stiffness), size) > LONGEST_CELL) return undefined;
   const all = axis === joined ? operator.allRadial() : undefined;
   const matrix = all ? condense(all, jointsOf(all.stiffness), unit) : condensedAxis(base, axis);
@@ -55,7 +55,7 @@ export function polarInverse(grid: Grid, spectrum: PolarSpectrum): BandedInverse
   const step = new OnAngularModes(
     grid,
     spectrum,
-    !grid.backend.driver.prepareLineSolve,
+    !grid.backend.hasFastPath("lineSolve"),
     (layout) => new LineStep(grid.backend, layout, diagonal, axis, matrix),
   );
   const level = base.level(axis, 0).value / unit;

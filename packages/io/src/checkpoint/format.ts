@@ -1,4 +1,4 @@
-/** The layout of a checkpoint: a preamble, the values of the fields, and an index in JSON. docs/long-runs.md has it. */
+/** The layout of a checkpoint: a preamble, the values of the fields, and an index in JSON. docs/running/long-runs.md has it. */
 import type { Precision } from "@sem/core";
 import type { ByteSource } from "../read/index.js";
 import type { WriteAt } from "../write/field-bytes.js";

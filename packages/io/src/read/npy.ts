@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { InputError, requireInteger } from "@sem/core";
 import { type ByteSource, bytesOf, quote } from "./bytes.js";
 
 /** An array of numbers that is read a block at a time. */

@@ -1,5 +1,4 @@
-import { type Field, type Grid, InputError, type Precision, type Team, type Values } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { type Field, type Grid, InputError, type Precision, requireInteger, type Team, type Values } from "@sem/core";
 import { BLOCK } from "./field-bytes.js";
 
 /** Values on a tensor grid, which are made a slab at a time. */

@@ -1,14 +1,13 @@
-import { call } from "@sem/core";
-import { leavesOf } from "@sem/core/internal";
+import { call, leavesOf } from "@sem/core";
 import { isLayers } from "../axes/coefficient.js";
 import type { Evaluator } from "../inputs/index.js";
-import type { Plan } from "../problem.js";
-import type { GridOutcome } from "../runner.js";
-import { largest } from "../trust.js";
+import type { AccuracyPlan } from "../plan/accuracy.js";
+import type { Plan } from "../plan/problem.js";
+import { largest } from "../trust/inspector.js";
 import { energiesOf, roundingOf, scaleOf } from "./estimate.js";
-import { type Datum, hidingCells, pointsIn } from "./features.js";
+import { type Feature, hidingCells, pointsIn } from "./features.js";
 import { bisected, type Mesh } from "./mesh.js";
-import type { AccuracyPlan } from "./plan.js";
+import type { GridOutcome } from "./runner.js";
 
 /** For each mesh, the cells that hide a part of the potential, of a coefficient or of the source. */
 export async function findHidden(
@@ -21,7 +20,7 @@ export async function findHidden(
   const { grid, inspector } = outcome;
   const energies = energiesOf(outcome);
   const well = energies.length > 0 ? { kinetic: inspector.kinetic, level: Math.max(...energies) } : undefined;
-  const data: Datum[] = [{ formula: potential, negligible: target * scaleOf(outcome, 0), well }];
+  const data: Feature[] = [{ formula: potential, negligible: target * scaleOf(outcome, 0), well }];
   for (const [k, { coefficient }] of [...axes.values()].entries()) {
     if (coefficient === undefined || isLayers(coefficient)) continue;
     data.push({ formula: coefficient, negligible: target * (grid.axes[k].coefficient?.typical ?? 1) });
@@ -37,7 +36,7 @@ export async function findHidden(
       : largest([...evaluator(modulus, grid, pointsIn(grid))]);
     data.push({ formula: source, negligible: (target * size) / 100 });
   }
-  return meshes.map((mesh) => new Set(data.flatMap((datum) => [...hidingCells(grid, mesh, datum, evaluator)])));
+  return meshes.map((mesh) => new Set(data.flatMap((feature) => [...hidingCells(grid, mesh, feature, evaluator)])));
 }
 
 /** The meshes with those cells cut that hide something, or in which a higher degree would gain too little. */
@@ -45,10 +44,10 @@ export function cutWhereNeeded(
   outcome: GridOutcome,
   meshes: readonly Mesh[],
   hidden: readonly Set<number>[],
-  { target, source }: AccuracyPlan,
+  { target }: AccuracyPlan,
 ): Mesh[] {
   const goal = Math.max(
-    source === undefined ? Math.sqrt(target) / 100 : target / 10,
+    energiesOf(outcome).length > 0 ? Math.sqrt(target) / 100 : target / 10,
     roundingOf(outcome.grid.precision),
   );
   // What would be left in each cell with four more degrees.

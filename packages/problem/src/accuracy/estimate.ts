@@ -1,8 +1,8 @@
 import { PRECISIONS, type Precision, scoped, sub } from "@sem/core";
 import { polarPlane } from "@sem/core/internal";
-import type { GridOutcome } from "../runner.js";
-import { kineticOf, largest } from "../trust.js";
-import type { AccuracyPlan } from "./plan.js";
+import type { AccuracyPlan } from "../plan/accuracy.js";
+import { kineticOf, largest } from "../trust/inspector.js";
+import type { GridOutcome } from "./runner.js";
 
 /** A difference between grids is multiplied by this, which covers errors that fall only as 1/degree. */
 const SAFETY = 4;
@@ -87,7 +87,7 @@ export function iterationError({ convergence: { residual = 0, iterations }, valu
   return iterations || values.energy !== undefined ? residual : 0;
 }
 
-/** The error from the walls of each open axis, unless the file says that they are meant. */
+/** The error from the walls of each open axis, unless the file says that they are physical. */
 export function wallErrors(outcome: GridOutcome, { open }: AccuracyPlan): Map<string, number> {
   const energies = energiesOf(outcome);
   const errorAt = (k: number): number =>

@@ -1,8 +1,7 @@
-import { call, type Expression, forEachEntry, type Grid, isComplex, type Matrix } from "@sem/core";
-import { leavesOf } from "@sem/core/internal";
+import { call, type Expression, forEachEntry, type Grid, isComplex, leavesOf, type Matrix } from "@sem/core";
 import { qk } from "@sem/qk";
+import { scatter } from "../formulas/scatter.js";
 import type { Evaluator } from "../inputs/index.js";
-import { scatter } from "../scatter.js";
 import type { Mesh } from "./mesh.js";
 
 /** The points at which a formula is compared with what the nodes make of it, for each axis. */
@@ -11,7 +10,7 @@ const POINTS = 2 ** 14;
 const BATCH = 2 ** 11;
 
 /** A formula that the grid must not overlook any part of. */
-export interface Datum {
+export interface Feature {
   readonly formula: Expression;
   /** A difference below this does not matter. */
   readonly negligible: number;
@@ -27,7 +26,7 @@ export interface Datum {
 export function hidingCells(
   grid: Grid,
   mesh: Mesh,
-  { formula, negligible, well }: Datum,
+  { formula, negligible, well }: Feature,
   evaluator: Evaluator,
 ): Set<number> {
   if (leavesOf(formula).length === 0) return new Set();

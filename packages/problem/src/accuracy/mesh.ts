@@ -1,6 +1,6 @@
 import { layersOn } from "../axes/coefficient.js";
-import type { Problem } from "../problem.js";
-import type { AccuracyPlan, OpenAxes } from "./plan.js";
+import type { Problem } from "../file/problem.js";
+import type { AccuracyPlan, OpenAxes } from "../plan/accuracy.js";
 
 /** The cells and the degree of some open axes. */
 export interface Mesh {

@@ -1,11 +1,21 @@
 import { type Grid, InputError, MemoryError, type Scope, scoped } from "@sem/core";
-import { type Plan, type Problem, planProblem } from "../problem.js";
-import type { Level } from "../result.js";
-import type { GridOutcome, Runner } from "../runner.js";
+import type { Problem } from "../file/problem.js";
+import type { AccuracyPlan } from "../plan/accuracy.js";
+import { type Plan, planProblem } from "../plan/problem.js";
+import type { Level } from "../result/common.js";
 import { cutWhereNeeded, findHidden } from "./choice.js";
-import { gridError, iterationError, roughnessError, roundingOf, type Step, stepOf, wallErrors } from "./estimate.js";
+import {
+  energiesOf,
+  gridError,
+  iterationError,
+  roughnessError,
+  roundingOf,
+  type Step,
+  stepOf,
+  wallErrors,
+} from "./estimate.js";
 import { axesWith, firstMeshes, type Mesh, raised } from "./mesh.js";
-import type { AccuracyPlan } from "./plan.js";
+import type { GridOutcome, Runner } from "./runner.js";
 
 const MOST_GRIDS = 60;
 /** Smaller grids are so cheap that no trend ends the refinement. */
@@ -27,7 +37,7 @@ interface Candidate {
 
 /** Runs a problem on finer and finer grids until its answer settles, or cannot. */
 export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, runner: Runner): Promise<GridOutcome> {
-  const { target, source, states } = accuracy;
+  const { target, states } = accuracy;
   const rounding = roundingOf(runner.precision);
   if (target < 2 * rounding) {
     const mend = `give ${(2.5 * rounding).toExponential(0)} or more${runner.precision === "f32" ? ", or use f64" : ""}`;
@@ -86,10 +96,10 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
       if (everywhere && converged && estimate <= target) return finish();
       // An iteration may fail on a grid that is far too coarse, and succeed on the next.
       if (!converged && (steps.length >= 4 || !isCheap(now.grid))) return finish(reason);
-      if (everywhere && error <= floor && floor > target) return short(blame(walls, target));
+      if (everywhere && error <= floor && floor > target) return short(dominantError(walls, target));
       if (everywhere) confirmed.push(error);
       if (hasStalled(confirmed) || steps.length >= MOST_GRIDS) return short(STALLED);
-      if (!isCheap(now.grid) && isHopeless(steps, target, now.grid.shape.length)) return short(SLOW);
+      if (!isCheap(now.grid) && isTooSlow(steps, target, now.grid.shape.length)) return short(SLOW);
 
       const cut = cutWhereNeeded(now, meshes, hidden, accuracy);
       const cuts = cut.some(({ edges }, m) => edges.length > meshes[m].edges.length);
@@ -98,7 +108,9 @@ export function refine(problem: Problem, whole: Plan, accuracy: AccuracyPlan, ru
       const next = (cuts && !settled && tryToAdmit(cut, false)) || tryToAdmit(meshes.map(raised), true);
       if (!next) return short(NO_ROOM);
       here = next;
-      if (source === undefined && !isGoodStart(now, steps, target)) for (const field of now.fields) field.dispose();
+      // Without energies, the next grid is compared with these fields.
+      if (energiesOf(now).length > 0 && !isGoodStart(now, steps, target))
+        for (const field of now.fields) field.dispose();
     }
   });
 }
@@ -126,7 +138,7 @@ function hasStalled(errors: readonly number[]): boolean {
 }
 
 /** Whether the trend over the last tenfold growth would need over twenty times the nodes on each axis. */
-function isHopeless(steps: readonly Step[], target: number, dimensions: number): boolean {
+function isTooSlow(steps: readonly Step[], target: number, dimensions: number): boolean {
   const { unknowns, change } = steps[steps.length - 1];
   const from = steps.findLastIndex((step) => 10 * step.unknowns <= unknowns);
   // While the answer still changes in its first digits, the grid has yet to resolve it and there is no trend.
@@ -136,7 +148,7 @@ function isHopeless(steps: readonly Step[], target: number, dimensions: number):
   return late > 10 * target && late * 20 ** (-dimensions * order) > target;
 }
 
-function blame(walls: ReadonlyMap<string, number>, target: number): string {
+function dominantError(walls: ReadonlyMap<string, number>, target: number): string {
   const names = [...walls].filter(([, error]) => error > target / (2 * walls.size)).map(([name]) => name);
   return names.length > 0
     ? `the box is too small along ${names.join(", ")}. Widen the range; or if that wall is meant, say so with boundary: dirichlet.`

@@ -1,9 +1,8 @@
-import { type Expression, evaluate, InputError } from "@sem/core";
-import { leavesOf } from "@sem/core/internal";
+import { type Expression, evaluate, InputError, leavesOf } from "@sem/core";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
 import { FORMULA, REAL, type Written } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 import { type AxisPlan, under } from "./plan.js";
 
 /** The coefficient of an axis. */

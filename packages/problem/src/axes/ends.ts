@@ -2,7 +2,7 @@ import { InputError } from "@sem/core";
 import type { Boundary, EndCondition } from "@sem/qk";
 import * as z from "zod/mini";
 import { FORMULA, optional, REAL, required, section, word } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 import type { AxisPlan, EndPlan } from "./plan.js";
 
 const WITH_DATA = "{ dirichlet: g }, { neumann: g } or { robin: { coefficient: a, value: g } }";
@@ -72,10 +72,9 @@ function planEnd(key: string, written: WrittenEnd, formulas: Formulas): { condit
   return { condition: { robin }, end: { kind, key: `${key}.robin.value`, value } };
 }
 
-/** Refuses boundary values other than 0, for a task that cannot take them. */
-export function requireZeroEnds(axes: ReadonlyMap<string, AxisPlan>, task: string, formulas: Formulas): void {
-  for (const { key, value } of [...axes.values()].flatMap(({ ends }) => ends ?? [])) {
-    if (formulas.expression(key, value) === 0) continue;
-    throw new InputError(key, `is ${value}, but only the task solve takes boundary values; in ${task} give 0.`);
-  }
+/** The first end whose value is not 0, if there is one. */
+export function nonzeroEnd(axes: ReadonlyMap<string, AxisPlan>, formulas: Formulas): EndPlan | undefined {
+  return [...axes.values()]
+    .flatMap(({ ends }) => ends ?? [])
+    .find(({ key, value }) => formulas.expression(key, value) !== 0);
 }

@@ -14,6 +14,7 @@ export const fourierBasis: Basis<typeof KEYS> = {
   plan(path, axis, formulas) {
     const [left, right] = axis.range.map((end, k) => formulas.real(`${path}.range.${k}`, end));
     const options = { range: [left, right] as const, points: formulas.whole(`${path}.points`, axis.points) };
-    return { size: under(path, () => fourierSize(options)), range: options.range, build: () => fourier(options) };
+    const size = under(path, () => fourierSize(options));
+    return { size, range: options.range, periodic: true, build: () => fourier(options) };
   },
 };

@@ -1,7 +1,7 @@
 import { InputError } from "@sem/core";
 import * as z from "zod/mini";
 import { optional, required, section, type ValuesOf } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 import { componentsBasis } from "./components.js";
 import { fourierBasis } from "./fourier.js";
 import { hermiteBasis } from "./hermite.js";

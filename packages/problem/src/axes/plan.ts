@@ -1,6 +1,6 @@
 import { type Axis, type Expression, InputError } from "@sem/core";
 import type { Keys, ValuesOf, Written } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 
 /** The condition at one end of an axis: u = value, ∂u/∂n = value, or ∂u/∂n + a·u = value, with n pointing outward. */
 export interface EndPlan {
@@ -19,6 +19,8 @@ export interface AxisPlan {
   readonly range: readonly [number, number];
   /** Whether its matrices are banded, so that it can be long. */
   readonly banded?: boolean;
+  /** Whether its range is one period. */
+  readonly periodic?: boolean;
   /** Whether it numbers components, and is no direction of space. */
   readonly discrete?: boolean;
   /** The conditions at the left and the right end. Absent on an axis without ends. */

@@ -2,7 +2,7 @@ import { InputError } from "@sem/core";
 import { type QkOptions, qk, qkSize } from "@sem/qk";
 import * as z from "zod/mini";
 import { optional, REAL, type ValuesOf, WHOLE, type Written } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 import { COEFFICIENT, planCoefficient, withCoefficient } from "./coefficient.js";
 import { BOUNDARY, planEnds } from "./ends.js";
 import { type AxisPlan, type Basis, under } from "./plan.js";
@@ -55,6 +55,7 @@ function planQk(path: string, axis: ValuesOf<typeof KEYS>, formulas: Formulas): 
   const count = cells ?? span.length - 1;
   return {
     ...{ size, banded: true, range: [left, right], ends, radial, coefficient },
+    periodic: [axis.boundary].flat().includes("periodic"),
     edges: () => edges ?? Array.from({ length: count + 1 }, (_, k) => (left * (count - k) + right * k) / count),
     build: () => under(path, () => qk(withCoefficient(options, name, coefficient))),
   };

@@ -3,7 +3,7 @@ import { type PolarPlane, polarPlane } from "@sem/core/internal";
 import type { RadialOptions } from "@sem/qk";
 import * as z from "zod/mini";
 import { optional, section, WHOLE } from "../file/schema.js";
-import type { Formulas } from "../formulas.js";
+import type { Formulas } from "../formulas/formulas.js";
 import type { AxisPlan } from "./plan.js";
 
 const WANTED = "true, { winding: 1 } or { angle: theta }";

@@ -2,6 +2,7 @@
  * The parts that the schema is made of. Each carries, as its error, a phrase for what it wants, from which
  * {@link validate} writes the one message.
  */
+
 import { InputError } from "@sem/core";
 import { nearestName } from "@sem/formula/internal";
 import * as z from "zod/mini";

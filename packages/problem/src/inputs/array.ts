@@ -1,16 +1,22 @@
 /** Samples from an array of values alone, whose positions the problem gives. */
+
 import { InputError } from "@sem/core";
 import { isNpy, type NumberArray, readNpy, readTable } from "@sem/io";
-import type { Plan } from "../problem.js";
-import type { Shelf } from "./files.js";
-import { type Positions, type Request, refuseKeys } from "./requests.js";
+import type { Plan } from "../plan/problem.js";
+import { type Positions, type Request, refuseKeys } from "../plan/requests.js";
+import type { InputReader } from "./files.js";
 import { arrayOf, isMonotonic, type SampleAxis, type Samples, samplesOf } from "./samples.js";
 
 /** The positions along an axis are held in memory. */
 const LONGEST_AXIS = 2 ** 25;
 
 /** Puts an array on the axes of a request. Axes of length 1 do not count. */
-export async function placeArray(array: NumberArray, request: Request, plan: Plan, shelf: Shelf): Promise<Samples> {
+export async function placeArray(
+  array: NumberArray,
+  request: Request,
+  plan: Plan,
+  reader: InputReader,
+): Promise<Samples> {
   const { key, file, axes } = request;
   if (request.nodal) return atNodes(array, request, plan);
   const shape = squeezed(array.shape);
@@ -33,7 +39,7 @@ export async function placeArray(array: NumberArray, request: Request, plan: Pla
   }
   const placed: SampleAxis[] = [];
   for (const [k, [name, given]] of [...axes].entries()) {
-    placed.push({ name, positions: await positionsOf(given, shape[k], `${key}.axes.${name}`, request, shelf) });
+    placed.push({ name, positions: await positionsOf(given, shape[k], `${key}.axes.${name}`, request, reader) });
   }
   return samplesOf(array, placed);
 }
@@ -60,14 +66,14 @@ async function positionsOf(
   count: number,
   key: string,
   { file, decimal }: Request,
-  shelf: Shelf,
+  reader: InputReader,
 ): Promise<Float64Array> {
   if (typeof given !== "object") {
     throw new InputError(key, `names a column; give every axis as [first, last], or as { file: positions.npy }.`);
   }
   let positions: Float64Array;
   if ("file" in given) {
-    const source = await shelf.open(given.file);
+    const source = await reader.open(given.file);
     const table = (await isNpy(source)) ? undefined : await readTable(source, given.file, { decimal });
     const array = table
       ? arrayOf(table.values, [table.values.length / table.columns, table.columns])

@@ -1,7 +1,8 @@
 /** Which columns of a table hold the coordinates, and which the values. */
+
 import { InputError } from "@sem/core";
 import type { NumberTable } from "@sem/io";
-import type { Request } from "./requests.js";
+import type { Request } from "../plan/requests.js";
 
 /** The columns of a table, counted from 0. */
 export interface Columns {

@@ -1,12 +1,14 @@
 /** Samples from the output folder of an earlier run. */
-import { type Axis, InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+
+import { type Axis, InputError, requireInteger } from "@sem/core";
 import { type ByteSource, decodeText, readNpy } from "@sem/io";
-import { planBoundary } from "../boundary.js";
+import { planBoundary } from "../domain/boundary.js";
+import type { Setting } from "../domain/setting.js";
+import type { Problem } from "../file/problem.js";
 import { isRecord } from "../file/text.js";
-import { type Plan, type Problem, planProblem } from "../problem.js";
-import type { Shelf } from "./files.js";
-import { type Request, refuseKeys } from "./requests.js";
+import { type Plan, planSetting } from "../plan/problem.js";
+import { type Request, refuseKeys } from "../plan/requests.js";
+import type { InputReader } from "./files.js";
 import { type Samples, samplesOf } from "./samples.js";
 
 /** The name of the record in an output folder. */
@@ -21,15 +23,15 @@ export async function placeEarlier(
   path: string,
   request: Request,
   plan: Plan,
-  shelf: Shelf,
+  reader: InputReader,
   warnings: string[],
 ): Promise<Samples> {
   const { key, state = 0 } = request;
   refuseKeys(request, ["nodal", "column", "decimal", "degree"], "an earlier result, which has its own basis");
-  const record = await recordOf(await shelf.open(path), path);
-  const earlier = planOf(record, path);
+  const record = await recordOf(await reader.open(path), path);
+  const earlier = settingOf(record, path);
   const file = path.replace(/[^/\\]*$/, "field.npy");
-  const array = await readNpy(await shelf.open(file), file);
+  const array = await readNpy(await reader.open(file), file);
   const stacked = array.shape.length > earlier.shape.length;
   const shape = array.shape.slice(Number(stacked));
   // A solution with boundary values has the nodes of its Dirichlet ends too.
@@ -77,12 +79,10 @@ async function recordOf(source: ByteSource, path: string): Promise<Stored> {
   return record as unknown as Stored;
 }
 
-/** The grid of a record. Only the keys that shape it are read, so the files of that run are not needed. */
-function planOf({ problem, accuracy }: Stored, path: string): Plan {
-  const { axes, constants, units, particles } = problem;
+/** The grid of a record. */
+function settingOf({ problem, accuracy }: Stored, path: string): Setting {
   try {
-    const task = problem.task === "solve" ? { task: "solve", source: 0 } : { task: "eigenstates" };
-    return planProblem({ ...task, axes: accuracy?.axes ?? axes, constants, units, particles });
+    return planSetting({ ...problem, axes: accuracy?.axes ?? problem.axes });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(path, `records a grid that cannot be built; ${MEND}. ${error.message}`);

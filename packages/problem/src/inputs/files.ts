@@ -1,6 +1,6 @@
 import { InputError } from "@sem/core";
 import type { ByteSource } from "@sem/io";
-import type { InputFile } from "../result.js";
+import type { InputFile } from "../result/common.js";
 
 /** Gives the content of a file by the path in the problem. It gives nothing for a folder, or if there is no such file. */
 export type Files = (
@@ -11,7 +11,7 @@ export type Files = (
 const DIGEST_BLOCK = 2 ** 26;
 
 /** Opens the files of one run, and keeps a list of them. */
-export class Shelf {
+export class InputReader {
   readonly #files: Files;
   readonly #opened = new Map<string, ByteSource>();
 
@@ -45,7 +45,7 @@ export class Shelf {
 }
 
 /** Runs `body`, and puts an error whose key is a path under the key of the problem that names the file. */
-export async function blaming<T>(key: string, body: () => Promise<T>): Promise<T> {
+export async function underKey<T>(key: string, body: () => Promise<T>): Promise<T> {
   try {
     return await body();
   } catch (error) {

@@ -1,13 +1,25 @@
 /** Functions that a problem takes from files. */
-import { along, call, type Expression, evaluate, type Grid, InputError, type Scope, variable } from "@sem/core";
-import { type Leaf, leavesOf, substitute } from "@sem/core/internal";
-import { type Plan, planProblem } from "../problem.js";
-import type { InputFile } from "../result.js";
-import { blaming, type Files, Shelf } from "./files.js";
+import {
+  along,
+  call,
+  type Expression,
+  evaluate,
+  type Grid,
+  InputError,
+  type Leaf,
+  leavesOf,
+  type Scope,
+  substitute,
+  variable,
+} from "@sem/core";
+import type { Datum } from "../formulas/formulas.js";
+import { type Plan, planProblem } from "../plan/problem.js";
+import type { Request } from "../plan/requests.js";
+import type { InputFile } from "../result/common.js";
+import { type Files, InputReader, underKey } from "./files.js";
 import { openSamples } from "./open.js";
 import { type Probe, probeOf } from "./probe.js";
-import type { Datum, Request } from "./requests.js";
-import { judge, resample } from "./resample.js";
+import { resample, resamplingWarnings } from "./resample.js";
 import { requireFinite, type Samples } from "./samples.js";
 
 /** The real values of a formula at scattered points, which are given axis by axis of the grid. */
@@ -17,13 +29,13 @@ export type Evaluator = (formula: Expression, grid: Grid, points: readonly Float
 export interface Inputs {
   readonly files: readonly InputFile[];
   readonly warnings: readonly string[];
-  /** Stand-ins for their values, by key, that are complex and separable as those are. */
+  /** Placeholders for their values, by key, that are complex and separable as those are. */
   readonly outlines: ReadonlyMap<string, Datum>;
   /** The real full-size arrays that their values take. */
   readonly arrays: number;
   /** The plan with their values on a grid. Their fields are given to the scope. */
   bind(plan: Plan, grid: Grid, scope: Scope, warnings: string[]): Promise<Plan>;
-  /** For the formulas of a plan with the stand-ins. */
+  /** For the formulas of a plan with the placeholders. */
   evaluator(): Promise<Evaluator>;
 }
 
@@ -35,21 +47,21 @@ interface Input {
 
 /** Opens the files that a plan names. */
 export async function openInputs(plan: Plan, files: Files | undefined): Promise<Inputs> {
-  const shelf = new Shelf(files ?? (() => undefined));
+  const reader = new InputReader(files ?? (() => undefined));
   const [inputs, warnings]: [Input[], string[]] = [[], []];
   for (const request of plan.requests) {
     const { key, file } = request;
     if (!files)
       throw new InputError(key, `names ${file}, but no files can be read here; give runProblem the option files.`);
-    await blaming(key, async () => {
-      const samples = await openSamples(request, plan, shelf, warnings);
+    await underKey(key, async () => {
+      const samples = await openSamples(request, plan, reader, warnings);
       await requireFinite(samples, file);
       inputs.push({ request, samples, outline: outlineOf(key, samples, [...plan.axes.keys()]) });
     });
   }
   const held = inputs.filter(({ samples }) => samples.axes.length > 1);
   return {
-    files: await shelf.list(),
+    files: await reader.list(),
     warnings,
     outlines: new Map(inputs.map(({ request, outline }) => [request.key, { value: outline }])),
     arrays: held.reduce((count, { samples }) => count + (samples.complex ? 2 : 1), 0),
@@ -58,7 +70,7 @@ export async function openInputs(plan: Plan, files: Files | undefined): Promise<
       const data = new Map<string, Datum>();
       for (const { request, samples } of inputs) {
         const value = await resample(samples, grid, request, scope);
-        found.push(...(await judge(samples, value, grid, request)));
+        found.push(...(await resamplingWarnings(samples, value, grid, request)));
         data.set(request.key, {
           value,
           on: async (other, own) => (other === grid ? value : resample(samples, other, request, own)),

@@ -1,6 +1,7 @@
 /** The matrices that take samples to other points along one axis. */
+
 import { type Axis, forEachEntry, InputError, type Matrix, sparseMatrix } from "@sem/core";
-import type { Request } from "./requests.js";
+import type { Request } from "../plan/requests.js";
 import { rounded, type SampleAxis } from "./samples.js";
 import { floorIndex } from "./table.js";
 
@@ -43,6 +44,7 @@ function byPolynomials(
   const wrapped = (j: number): number => ((j % count) + count) % count;
   const at = (j: number): number => rising[wrapped(j)] + (wraps ? Math.floor(j / count) * period : 0);
   const width = Math.min(degree + 1, count);
+  const stencil = new Float64Array(width);
   return sparseMatrix(points.length, count, (add) => {
     points.forEach((point, row) => {
       let x = point;
@@ -56,10 +58,11 @@ function byPolynomials(
       const centred =
         width === 1 ? cell + Number(at(cell + 1) - x < x - at(cell) && at(cell + 1) > x) : cell + 1 - (width >> 1);
       const first = wraps ? centred : Math.min(Math.max(centred, 0), count - width);
-      for (let j = first; j < first + width; j++) {
+      for (let j = 0; j < width; j++) stencil[j] = at(first + j);
+      for (let j = 0; j < width; j++) {
         let weight = 1;
-        for (let m = first; m < first + width; m++) if (m !== j) weight *= (x - at(m)) / (at(j) - at(m));
-        add(row, falls ? count - 1 - wrapped(j) : wrapped(j), weight);
+        for (let m = 0; m < width; m++) if (m !== j) weight *= (x - stencil[m]) / (stencil[j] - stencil[m]);
+        add(row, falls ? count - 1 - wrapped(first + j) : wrapped(first + j), weight);
       }
     });
   });

@@ -1,10 +1,10 @@
 import { InputError } from "@sem/core";
 import { type ByteSource, isNpy, readNpy, readTable } from "@sem/io";
-import type { Plan } from "../problem.js";
+import type { Plan } from "../plan/problem.js";
+import { type Request, refuseKeys } from "../plan/requests.js";
 import { placeArray } from "./array.js";
 import { placeEarlier, RECORD } from "./earlier.js";
-import type { Shelf } from "./files.js";
-import { type Request, refuseKeys } from "./requests.js";
+import type { InputReader } from "./files.js";
 import type { Samples } from "./samples.js";
 import { placeRows, tableAsArray } from "./table.js";
 
@@ -17,36 +17,41 @@ const FOREIGN: readonly (readonly [start: string, detail: string])[] = [
 ];
 
 /** The samples of a request. The content of a file tells its kind. */
-export async function openSamples(request: Request, plan: Plan, shelf: Shelf, warnings: string[]): Promise<Samples> {
+export async function openSamples(
+  request: Request,
+  plan: Plan,
+  reader: InputReader,
+  warnings: string[],
+): Promise<Samples> {
   const { file, decimal, nodal, axes } = request;
-  const source = await shelf.find(file);
+  const source = await reader.find(file);
   if (!source) {
     const record = `${file.replace(/[/\\]$/, "")}/${RECORD}`;
-    if (await shelf.find(record)) return placeEarlier(record, request, plan, shelf, warnings);
+    if (await reader.find(record)) return placeEarlier(record, request, plan, reader, warnings);
     throw new InputError(
       file,
       `is neither a file nor a folder with a ${RECORD}; check the path, which starts at the folder of the problem file.`,
     );
   }
-  if (/\.json$/i.test(file)) return placeEarlier(file, request, plan, shelf, warnings);
+  if (/\.json$/i.test(file)) return placeEarlier(file, request, plan, reader, warnings);
   if (await isNpy(source)) {
     refuseKeys(request, ["state", "column"], "a .npy file");
-    await refuseEvenNodes(request, shelf);
-    return placeArray(await readNpy(source, file), request, plan, shelf);
+    await refuseEvenNodes(request, reader);
+    return placeArray(await readNpy(source, file), request, plan, reader);
   }
   await refuseForeign(source, file);
   refuseKeys(request, ["state"], "a table");
   const table = await readTable(source, file, { decimal });
   const isBare = nodal || [...(axes?.values() ?? [])].some((positions) => typeof positions === "object");
-  if (isBare) return placeArray(tableAsArray(table, request), request, plan, shelf);
+  if (isBare) return placeArray(tableAsArray(table, request), request, plan, reader);
   return placeRows(table, request, [...plan.axes.keys()]);
 }
 
 /** The nodes of a result are not at equal steps, and stop short of a Dirichlet end. */
-async function refuseEvenNodes({ key, file, axes }: Request, shelf: Shelf): Promise<void> {
+async function refuseEvenNodes({ key, file, axes }: Request, reader: InputReader): Promise<void> {
   const folder = /^(.*[/\\]|)field\.npy$/.exec(file)?.[1];
   if (folder === undefined || ![...(axes?.values() ?? [])].some(Array.isArray)) return;
-  if (!(await shelf.find(folder + RECORD))) return;
+  if (!(await reader.find(folder + RECORD))) return;
   throw new InputError(
     `${key}.axes`,
     `gives equal steps, but ${file} holds the values at the nodes of a run; remove axes, and give file: ${folder + RECORD}.`,

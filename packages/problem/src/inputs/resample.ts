@@ -1,4 +1,5 @@
 /** Brings samples to the nodes of a grid. */
+
 import {
   along,
   call,
@@ -82,7 +83,12 @@ async function gather(
 }
 
 /** Compares the extremes of the samples with those at the nodes, to find a swing at a jump or a peak between nodes. */
-export async function judge(samples: Samples, value: Expression, grid: Grid, rule: Rule): Promise<string[]> {
+export async function resamplingWarnings(
+  samples: Samples,
+  value: Expression,
+  grid: Grid,
+  rule: Rule,
+): Promise<string[]> {
   if (samples.axes.every(({ basis }) => basis)) return [];
   const outside = samples.axes.map(({ name, positions }) => {
     const { nodes } = grid.axes[grid.names.indexOf(name)];

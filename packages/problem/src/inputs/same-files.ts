@@ -1,5 +1,5 @@
 import { type Backend, InputError } from "@sem/core";
-import type { InputFile } from "../result.js";
+import type { InputFile } from "../result/common.js";
 
 /** Every process of a team reads the files for itself, and a stale copy on one machine would spoil its share. */
 export async function requireSameFiles({ team }: Backend, files: readonly InputFile[]): Promise<void> {

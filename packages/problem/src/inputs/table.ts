@@ -1,8 +1,9 @@
 /** Samples from a table. */
+
 import { InputError } from "@sem/core";
 import type { NumberArray, NumberTable } from "@sem/io";
+import type { Request } from "../plan/requests.js";
 import { columnsOf, headerOf, valueColumns } from "./columns.js";
-import type { Request } from "./requests.js";
 import { arrayOf, isMonotonic, pointAt, type SampleAxis, type Samples, samplesOf } from "./samples.js";
 
 /** Positions that differ by less than this part of themselves are one, written with another rounding. */

@@ -1,12 +1,12 @@
-import { type Expression, type Grid, InputError, type Operator, type Owned, type Scope } from "@sem/core";
-import { type OperatorSum, operatorSum } from "@sem/direct";
-import { componentMatrix } from "@sem/gpe";
-import * as z from "zod/mini";
-import { REAL, type Written } from "../file/schema.js";
-import type { Setting } from "../tasks/task.js";
+import type { Expression, Grid, Operator, Owned } from "@sem/core";
+import type { Setting } from "../domain/setting.js";
+import type { Keys, ValuesOf } from "../file/schema.js";
 
-/** A term that is not pointwise, checked but not built. */
-export interface Term {
+/** The parts of the result's `energies`, by the way in which their terms act. A task takes all terms of some parts. */
+export type Part = "kinetic" | "potential" | "coupling" | "interaction";
+
+/** A self-adjoint operator with a real factor, checked but not built. */
+export interface ScaledOperator {
   /** A number, or a function of the time. */
   readonly factor: Expression;
   /** The real full-size arrays that it holds. */
@@ -16,53 +16,67 @@ export interface Term {
   build(grid: Grid): Operator & Owned;
 }
 
-/** A number, or a matrix over the components. */
-export const NUMBER_OR_MATRIX: z.ZodMiniType<Written | Written[][]> = z.union(
-  [REAL, z.array(z.array(REAL, "a row of numbers"))],
-  "a number, or a matrix over the components, such as [[100, 80], [80, 100]]",
-);
-
-/** The sum of the terms, if there are any. It and its parts are given to the scope. */
-export function buildTerms(grid: Grid, terms: readonly Term[], scope: Pick<Scope, "own">): OperatorSum | undefined {
-  if (terms.length === 0) return undefined;
-  return scope.own(operatorSum(terms.map(({ factor, build }) => ({ factor, operator: scope.own(build(grid)) }))));
+/**
+ * Hψ = −Σₖ κₖ ∂ₖ²ψ + Vψ + Cψ + (βρ + f(ρ) + Kρ)ψ with ρ = |ψ|², in the pieces that the solvers take. In `evolve` all
+ * but κ may use the variable `t`.
+ */
+export interface Action {
+  /** κ: one number, or one for each axis. It belongs to the part `kinetic`, and only one term may give it. */
+  readonly kinetic: number | readonly number[];
+  /** V, of the part `potential`. */
+  readonly potential: Expression;
+  /** The part of V to diagonalize, if the file names one. It does not change H. */
+  readonly separablePart?: Expression;
+  /** The summands of C, of the part `coupling`. */
+  readonly coupling: readonly ScaledOperator[];
+  /** The Ω with which C turns the frame, by which starts are given vortices. It does not change H. */
+  readonly rotation: Expression;
+  /** β, of the part `interaction`. */
+  readonly interaction: Expression;
+  /** f, an expression of the variable `density`, of the part `interaction`. */
+  readonly nonlinearity?: Expression;
+  /** The summands of K, of the part `interaction`. */
+  readonly nonlocal: readonly ScaledOperator[];
 }
 
-/** The real full-size arrays that the sum of the terms holds, when it acts on fields of `parts` arrays. */
-export function termArrays(terms: readonly Term[], parts: number): number {
-  return terms.reduce((sum, { arrays }) => sum + arrays, terms.length > 1 ? parts : 0);
+/** The integrals of one state ψ at one time, of which energies are made. */
+export interface StateIntegrals {
+  /** ρ = |ψ|². */
+  readonly density: Expression;
+  /** Σₖ κₖ ∫ |∂ₖψ|². */
+  kinetic(): Promise<number>;
+  /** ∫ Re(f) ρ. */
+  mean(f: Expression): Promise<number>;
+  /** ⟨ψ, Aψ⟩ for the sum A of some operators of the term's action. */
+  expectation(operators: readonly ScaledOperator[]): Promise<number>;
+  /** ∫ ρ Kρ for the sum K of some operators of the term's action. */
+  pairing(operators: readonly ScaledOperator[]): Promise<number>;
 }
 
-/** The number of components. `key` is what needs them. */
-export function componentCount(key: string, { axes }: Setting): number {
-  const found = [...axes.values()].filter(({ discrete }) => discrete);
-  if (found.length === 1) return found[0].size;
-  throw new InputError(key, "needs one axis of components; add s: { basis: components, count: 2 } to the axes.");
+/** A term whose keys have been checked. */
+export interface TermPlan {
+  /** What it adds to H. */
+  readonly action: Partial<Action>;
+  /** Whether it moves atoms between components, whose populations then cannot be fixed. */
+  readonly mixesComponents?: boolean;
+  /** Its energy E, of which the action is the derivative δE/δψ*. */
+  energy(state: StateIntegrals): Promise<number>;
 }
 
-/** A symmetric matrix over the components: one term for its constant entries, and one for each that changes in time. */
-export function planMatrix(key: string, rows: readonly (readonly Written[])[], setting: Setting): Term[] {
-  const n = componentCount(key, setting);
-  if (rows.length !== n || rows.some((row) => row.length !== n)) {
-    throw new InputError(key, `is not ${n} × ${n}; give one row and one column for each component.`);
-  }
-  const entries = rows.map((row, i) => row.map((value, j) => setting.formulas.coefficient(`${key}.${i}.${j}`, value)));
-  const term = (factor: Expression, entry: (i: number, j: number) => number): Term => {
-    const matrix = rows.map((row, i) => row.map((_, j) => entry(Math.min(i, j), Math.max(i, j))));
-    return { factor, arrays: 0, build: (grid) => componentMatrix(grid, matrix) };
-  };
-  const changing = entries.flatMap((row, i) =>
-    row.flatMap((entry, j) => {
-      if (!areAlike(entry, entries[j][i])) {
-        throw new InputError(`${key}.${i}.${j}`, `differs from ${key}.${j}.${i}; make the matrix symmetric.`);
-      }
-      return j < i || typeof entry === "number" ? [] : term(entry, (a, b) => Number(a === i && b === j));
-    }),
-  );
-  return [term(1, (i, j) => (typeof entries[i][j] === "number" ? entries[i][j] : 0)), ...changing];
+/** What a task lets its terms be. */
+export interface TermOptions {
+  /** Whether the potential may be complex (false). */
+  readonly complexPotential?: boolean;
 }
 
-function areAlike(a: Expression, b: Expression): boolean {
-  if (typeof a === "number" && typeof b === "number") return Math.abs(a - b) <= 1e-14 * Math.abs(a);
-  return JSON.stringify(a) === JSON.stringify(b);
+/** A row of the table of terms, with its keys `K` of the file. */
+export interface Term<K extends Keys = Keys> {
+  readonly keys: K;
+  /** Those of its keys that may use the time, in a task that has one. */
+  readonly timedKeys: readonly string[];
+  readonly part: Part;
+  /** What messages call it. The default is "the term" and its name. */
+  readonly noun?: string;
+  /** Reads its keys, and builds nothing. There is no plan if H lacks the term. */
+  plan(file: ValuesOf<K>, setting: Setting, options: TermOptions): TermPlan | undefined;
 }

@@ -10,11 +10,12 @@ import {
   type Operator,
   type Owned,
   Resource,
+  requireOptions,
   scoped,
   sub,
   variable,
 } from "@sem/core";
-import { polarPlane, requireOptions } from "@sem/core/internal";
+import { polarPlane } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { type Move, transposition } from "./transposition.js";
 
@@ -60,7 +61,7 @@ export function exchangeSize(
 }
 
 /** Checks that H treats the particles alike, and prepares the projection onto their symmetry. */
-export function exchange(H: SplitOperator, options: ExchangeOptions): Promise<Exchange> {
+export function exchange(H: SplitOperator, options: ExchangeOptions): Promise<Exchange & Disposable> {
   return scoped(async (scope) => {
     requireOptions(options, ["particles", "symmetry"]);
     const { grid, separable, coupling } = H;

@@ -1,5 +1,16 @@
-import { type Axis, add, coordinate, type Expression, InputError, matrixVector, mul } from "@sem/core";
-import { requireInteger, requireOptions, requirePositive, substitute } from "@sem/core/internal";
+import {
+  type Axis,
+  add,
+  coordinate,
+  type Expression,
+  InputError,
+  matrixVector,
+  mul,
+  requireInteger,
+  requireOptions,
+  requirePositive,
+  substitute,
+} from "@sem/core";
 import { type PairPotential, readFormula, readPair, squaredDistance } from "./pair.js";
 
 /** With two points on each, more axes than this would take terabytes. */

@@ -1,7 +1,21 @@
-import { abs2, add, call, coordinate, div, type Expression, evaluate, InputError, isComplex, sub } from "@sem/core";
-import { isExpression, leavesOf, requireOptions, requirePositive } from "@sem/core/internal";
+import {
+  abs2,
+  add,
+  call,
+  coordinate,
+  div,
+  type Expression,
+  evaluate,
+  InputError,
+  isComplex,
+  leavesOf,
+  requireOptions,
+  requirePositive,
+  sub,
+} from "@sem/core";
+import { isExpression } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
-import type { Constants } from "../potential.js";
+import type { Constants } from "../potential/potential.js";
 
 /** The soft Coulomb potential strength/√(r² + softening²). */
 export interface Coulomb {

@@ -1,5 +1,14 @@
-import { type Expression, type Field, type Grid, InputError, type Owned, type Scope, scoped } from "@sem/core";
-import { requireOptions } from "@sem/core/internal";
+import {
+  disposable,
+  type Expression,
+  type Field,
+  type Grid,
+  InputError,
+  type Owned,
+  requireOptions,
+  type Scope,
+  scoped,
+} from "@sem/core";
 import { atTime, lengthOf, type Observable, type Quantity, quantityOf } from "./quantity.js";
 
 /** Observables that are ready to be measured. With a momentum, measuring a complex state takes one complex field. */
@@ -19,7 +28,7 @@ export function observables<K extends string>(
   grid: Grid,
   wanted: Readonly<Record<K, Observable>>,
   options: ObservablesOptions = {},
-): Promise<Observables<K>> {
+): Promise<Observables<K> & Disposable> {
   return scoped(async (scope) => {
     requireOptions(options, ["constants"]);
     const { constants } = options;
@@ -33,7 +42,7 @@ export function observables<K extends string>(
     for (const [index, name] of names.entries()) {
       quantities.push(await quantityOf(grid, wanted[name], { key: `observables.${name}`, index, constants }));
     }
-    const volume = grid.axes.reduce((product, _, axis) => product * lengthOf(grid, axis), 1);
+    const { volume } = grid;
     const integrals = quantities.flatMap(({ integrands }, k) => integrands.map((f, j) => [`${k} ${j}`, f]));
     const pointwise =
       integrals.length > 0 ? keep(grid.kernel({ integrals: Object.fromEntries(integrals) })) : undefined;
@@ -65,10 +74,7 @@ export function observables<K extends string>(
       });
       return Object.fromEntries(found);
     };
-    const dispose = (): void => {
-      for (const part of parts) part.dispose();
-    };
-    return { measure, dispose };
+    return disposable({ measure }, parts);
   });
 }
 

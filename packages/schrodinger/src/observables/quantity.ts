@@ -1,5 +1,18 @@
-import { abs2, along, call, type Expression, type Grid, InputError, isComplex, mul, sub, variable } from "@sem/core";
-import { polarPlane, requireOptions, substitute } from "@sem/core/internal";
+import {
+  abs2,
+  along,
+  call,
+  type Expression,
+  type Grid,
+  InputError,
+  isComplex,
+  mul,
+  requireOptions,
+  sub,
+  substitute,
+  variable,
+} from "@sem/core";
+import { polarPlane } from "@sem/core/internal";
 import { parseFormula } from "@sem/formula";
 
 /** Something to measure of a state ψ. A real formula f stands for ∫ f |ψ|². */

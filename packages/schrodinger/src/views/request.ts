@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { InputError, requireInteger } from "@sem/core";
 
 /** The points on each axis by default, for views of one, two and three axes. */
 const DEFAULT_POINTS: readonly number[] = [300, 300, 64];

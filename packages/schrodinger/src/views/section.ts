@@ -1,5 +1,4 @@
-import { type Axis, type Field, type Grid, InputError, type Matrix, type Scope } from "@sem/core";
-import { requireOptions } from "@sem/core/internal";
+import { type Axis, type Field, type Grid, InputError, type Matrix, requireOptions, type Scope } from "@sem/core";
 import { least } from "../nodes.js";
 import { overlapRoot } from "./overlap.js";
 import { checkView, pointCounts, type ViewOptions } from "./request.js";

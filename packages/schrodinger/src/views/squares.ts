@@ -1,4 +1,5 @@
-import { abs2, call, contract, div, type Field, forEachEntry, type Matrix, scoped, sparseMatrix } from "@sem/core";
+import { abs2, contract, div, type Field, forEachEntry, type Matrix, scoped, sparseMatrix } from "@sem/core";
+import { magnitude } from "@sem/core/internal";
 
 /** A piece takes at most this share of the field, unless a single plane takes more. */
 const PIECE_SHARE = 1 / 8;
@@ -13,7 +14,7 @@ export interface Kept {
 /** The largest real or imaginary part of a field; 1 if it is 0 everywhere. */
 export function scaleOf(field: Field): Promise<number> {
   return scoped(async (scope) => {
-    const largest = call("max", call("abs", call("real", field)), call("abs", call("imag", field)));
+    const largest = magnitude(field);
     return (await scope.own(field.backend.kernel(field, { maxima: { largest } })).reduce()).largest || 1;
   });
 }

@@ -2,7 +2,7 @@ import type { Instruction, Primitive, Program } from "@sem/core/driver";
 import { set } from "../code/control.js";
 import type { Code, Local, Routine } from "../code/encoder.js";
 import { f64x2, lanesOf, v128 } from "../code/simd.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../planning/plan.js";
 import { Elementary } from "./elementary.js";
 
 /** An instruction that takes its value from outside the program. */

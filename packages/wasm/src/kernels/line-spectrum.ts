@@ -2,8 +2,8 @@ import { sizeOf } from "@sem/core/driver";
 import { i32, indexed, set } from "../code/control.js";
 import type { Code, Local, Routine } from "../code/encoder.js";
 import { DOUBLES, f64x2, v128 } from "../code/simd.js";
-import type { Plan } from "../plan.js";
-import type { Tiling } from "../tiling.js";
+import type { Plan } from "../planning/plan.js";
+import type { Tiling } from "../planning/tiling.js";
 
 /** Gives the code that sets `result` to the part of λ that belongs to a line, in lane 0, and to the next, in lane 1. */
 export function lineSpectrum(

@@ -2,8 +2,8 @@ import type { MultiplierSpec } from "@sem/core/driver";
 import { advance, i32, indexed, repeat, set } from "../code/control.js";
 import type { Code, ModuleWriter } from "../code/encoder.js";
 import { DOUBLES, f64x2, loadWidened, storeNarrowed, v128 } from "../code/simd.js";
-import type { Plan } from "../plan.js";
-import type { Tiling } from "../tiling.js";
+import type { Plan } from "../planning/plan.js";
+import type { Tiling } from "../planning/tiling.js";
 import { Arithmetic } from "./arithmetic.js";
 import { lineSpectrum } from "./line-spectrum.js";
 

@@ -2,8 +2,8 @@ import { type LineSolveSpec, ringCoefficients } from "@sem/core/driver";
 import { advance, i32, indexed, repeat, set, whileDo } from "../code/control.js";
 import type { Code, Local, ModuleWriter } from "../code/encoder.js";
 import { DOUBLES, f64x2, loadWidened, storeNarrowed, VECTOR_BYTES, v128 } from "../code/simd.js";
-import type { Plan } from "../plan.js";
-import type { Tiling } from "../tiling.js";
+import type { Plan } from "../planning/plan.js";
+import type { Tiling } from "../planning/tiling.js";
 import { lineSpectrum } from "./line-spectrum.js";
 
 const { add, mul, div } = f64x2;

@@ -1,7 +1,7 @@
 import { advance, i32, indexed, repeat, set, times, when } from "../code/control.js";
 import type { Code, ModuleWriter } from "../code/encoder.js";
 import { type Lanes, VECTOR_BYTES, v128 } from "../code/simd.js";
-import { PANEL_VECTORS, type Tiling } from "../tiling.js";
+import { PANEL_VECTORS, type Tiling } from "../planning/tiling.js";
 
 /**
  * Defines `(array, firstLine, tile)`, which copies a tile with this many rows out of an array or back into it. Lines past

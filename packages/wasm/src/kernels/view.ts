@@ -1,7 +1,7 @@
 import { advance, i32, indexed, repeat, set, times } from "../code/control.js";
 import type { Code, Local, ModuleWriter, Routine } from "../code/encoder.js";
 import { type Lanes, VECTOR_BYTES, v128 } from "../code/simd.js";
-import { PANEL_VECTORS } from "../tiling.js";
+import { PANEL_VECTORS } from "../planning/tiling.js";
 
 /** A tile seen along one of its axes, as [outer][axis][inner][width]. An entry is the `width` numbers at the end. */
 export class View {

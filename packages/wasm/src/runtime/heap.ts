@@ -1,6 +1,6 @@
 import { type Format, MemoryError, type Values } from "@sem/core";
 import { MOST_PAGES } from "../code/encoder.js";
-import { aligned } from "../plan.js";
+import { aligned } from "../planning/plan.js";
 
 const PAGE_BYTES = 65536;
 export const MOST_BYTES: number = MOST_PAGES * PAGE_BYTES;

@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { InputError, requireInteger } from "@sem/core";
 
 /** The limits of a device that the backend plans by, under WebGPU's names. */
 export interface Limits {

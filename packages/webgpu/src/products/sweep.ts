@@ -1,6 +1,6 @@
 import { Resource } from "@sem/core";
+import { chunkCapacity, type Plane } from "../device/plane.js";
 import type { Queue } from "../device/queue.js";
-import { chunkCapacity, type Plane } from "../plane.js";
 import { times } from "../wgsl/shader.js";
 import { type Panel, Pass } from "./pass.js";
 import type { PlannedPass } from "./plan.js";

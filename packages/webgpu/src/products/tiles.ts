@@ -1,5 +1,4 @@
-import { InputError } from "@sem/core";
-import { requireInteger } from "@sem/core/internal";
+import { InputError, requireInteger } from "@sem/core";
 import type { Limits } from "../device/limits.js";
 import { roundUp } from "../wgsl/shader.js";
 

@@ -1,7 +1,7 @@
 import { formatSize, isHalf, type PreparedProgram, type Program, type Reduction, sizeOf } from "@sem/core/driver";
 import type { Pipeline } from "../device/pipelines.js";
+import { chunkLength, type Plane } from "../device/plane.js";
 import type { Queue } from "../device/queue.js";
-import { chunkLength, type Plane } from "../plane.js";
 import { flopsOf } from "../wgsl/instructions.js";
 import { foldShader, GROUP_TERMS } from "./reduction.js";
 import { type Arrangement, positionWords, programShader } from "./shader.js";

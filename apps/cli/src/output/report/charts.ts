@@ -1,23 +1,22 @@
 /** The pictures of a run as a whole. */
-import { type ChartAxis, type Curve, levelDiagram, lineChart } from "@sem/io";
-import type { Sample } from "@sem/problem";
-import type { Contents } from "../contents.js";
-import { type Row, WIDTH } from "./gallery.js";
+
+import { type Curve, levelDiagram, lineChart } from "@sem/io";
+import { type Chart, topicsOf } from "@sem/problem/internal";
+import type { Contents } from "../folder/contents.js";
+import { type Row, WIDTH } from "./row.js";
 
 /** A longer curve keeps only the least and the greatest value in each of this many stretches. */
 const STRETCHES = 600;
 
 type Picture = Row["pictures"][number];
 
-/** The level diagrams, the convergence, and what was sampled over time. */
+/** The task's level diagrams with the convergence, and then its charts under their headings. */
 export function chartsOf({ result, history }: Contents): Row[] {
-  const { eigenvalues = [], excitations = [], series = [], tolerance } = result;
+  const { tolerance } = result;
+  const topics = topicsOf(result);
+  const spectra = topics.flatMap((topic) => topic.spectra?.(result) ?? []).filter(({ levels }) => levels.length > 0);
   const pictures: Picture[] = [];
-  const spectra = [
-    ["levels", "Levels", eigenvalues],
-    ["excitations", "Excitations", excitations],
-  ] as const;
-  for (const [stem, title, values] of spectra) {
+  for (const { stem, title, levels: values } of spectra) {
     const levels = values.filter(Number.isFinite).sort((a, b) => a - b);
     if (levels.length > 0) pictures.push([stem, levelDiagram({ title, levels, width: WIDTH.chart })]);
   }
@@ -31,40 +30,24 @@ export function chartsOf({ result, history }: Contents): Row[] {
     ];
     pictures.push(["convergence", lineChart({ title: "Convergence", x, y, curves, width: WIDTH.chart })]);
   }
-  const subjects = [eigenvalues.length + excitations.length > 0 && "Spectrum", history.length > 1 && "Convergence"];
+  const subjects = [spectra.length > 0 && "Spectrum", history.length > 1 && "Convergence"];
   const heading = subjects.every(Boolean) ? "Spectrum and convergence" : subjects.filter(Boolean).join("");
-  return [
-    { heading, pictures },
-    { heading: "Over time", pictures: series.length > 1 ? overTime(series) : [] },
-  ];
+  const charts = topics.flatMap((topic) => topic.charts?.(result) ?? []);
+  const rows = [...new Set(charts.map((chart) => chart.heading))].map((own) => ({
+    heading: own,
+    pictures: charts.filter((chart) => chart.heading === own).map((chart): Picture => [chart.stem, drawChart(chart)]),
+  }));
+  return [{ heading, pictures }, ...rows];
 }
 
-/** Each observable has its own chart, since their units differ. */
-function overTime(series: readonly Sample[]): Picture[] {
-  const times = series.map(({ time }) => time);
-  const chart = (title: string, y: ChartAxis, value: (sample: Sample) => number): string =>
-    lineChart({ title, x: { label: "t" }, y, curves: [thinned("", times, series.map(value))], width: WIDTH.chart });
-  const [first] = series;
-  const { mass: start } = first;
-  const balances: Picture[] =
-    start === undefined
-      ? [
-          ["energy", chart("Change of the energy", { label: "E(t) − E(0)" }, ({ energy }) => energy - first.energy)],
-          ["norm", chart("Change of the norm", { label: "‖ψ(t)‖ − ‖ψ(0)‖" }, ({ norm }) => norm - first.norm)],
-        ]
-      : [
-          ["energy", chart("Energy", { label: "E(t)" }, ({ energy }) => energy)],
-          ["mass", chart("Change of the mass", { label: "∫ φ(t) − ∫ φ(0)" }, ({ mass = NaN }) => mass - start)],
-        ];
-  return [
-    ...Object.keys(first.observables ?? {}).map(
-      (name, k): Picture => [
-        `observable-${k}`,
-        chart(name, { label: name }, ({ observables }) => observables?.[name] ?? NaN),
-      ],
-    ),
-    ...balances,
-  ];
+function drawChart({ title, x, y, curves }: Chart): string {
+  return lineChart({
+    title,
+    x,
+    y,
+    curves: curves.map((curve) => thinned(curve.name, curve.x, curve.y)),
+    width: WIDTH.chart,
+  });
 }
 
 /** Taking every nth point would show a fast oscillation as a slow one. */

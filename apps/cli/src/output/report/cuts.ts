@@ -3,12 +3,12 @@ import { along, call, type Field, type Grid, mul, sub } from "@sem/core";
 import { planeSamples, polarPlane } from "@sem/core/internal";
 import type { Section } from "@sem/io/internal";
 import { slice, type View } from "@sem/schrodinger";
-import { directionsOf } from "../contents.js";
+import { directionsOf } from "../folder/contents.js";
 
 /** The points along each axis of a curve and of a map. */
 const POINTS: readonly number[] = [800, 240];
 /** A cut through the middle of the box is kept if it reaches this share of the peak. */
-const TELLING = 0.5;
+const LEAST_SHARE = 0.5;
 
 type Positions = Readonly<Record<string, number>>;
 
@@ -54,7 +54,7 @@ export async function cutsOf(grid: Grid, field: Field, component: Positions): Pr
   // The plane of a radius and its angle is drawn as it lies in space.
   const disc = angle === undefined ? undefined : [grid.names[radius], grid.names[angle]];
   const sections: Section[] = [];
-  let summit: number[] | undefined;
+  let peakNode: number[] | undefined;
   for (const axes of planesOf(directions)) {
     const held = grid.names.flatMap((name, k) => (directions.includes(name) && !axes.includes(name) ? k : []));
     const cut = async (position: (axis: number) => number): Promise<Section> => {
@@ -70,9 +70,9 @@ export async function cutsOf(grid: Grid, field: Field, component: Positions): Pr
     };
     let section = await cut((k) => (grid.axes[k].range[0] + grid.axes[k].range[1]) / 2 || 0);
     const { real, imaginary } = section;
-    if (held.length > 0 && !real.some((value, k) => Math.hypot(value, imaginary?.[k] ?? 0) >= TELLING * peak)) {
-      summit ??= await grid.findNode(call("max", sub(modulus, 0.999 * peak), 0));
-      const node = summit;
+    if (held.length > 0 && !real.some((value, k) => Math.hypot(value, imaginary?.[k] ?? 0) >= LEAST_SHARE * peak)) {
+      peakNode ??= await grid.findNode(call("max", sub(modulus, 0.999 * peak), 0));
+      const node = peakNode;
       if (node) section = await cut((k) => grid.axes[k].nodes[node[k]]);
     }
     sections.push(section);

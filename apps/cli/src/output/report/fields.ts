@@ -1,15 +1,15 @@
 /** The pictures of the states, the modes and the views. */
+
 import type { Field } from "@sem/core";
 import { type Quantity, type Section, sectionPicture } from "@sem/io/internal";
 import { pngUrl } from "@sem/io/node";
 import { density } from "@sem/schrodinger";
-import { type Contents, directionsOf, symbolOf } from "../contents.js";
+import { type Contents, directionsOf } from "../folder/contents.js";
 import { componentsOf, cutsOf, planesOf, sectionOf, viewCuts } from "./cuts.js";
-import { type Row, WIDTH } from "./gallery.js";
+import { type Row, WIDTH } from "./row.js";
 
 /** A row stops at the first field or component that brings it to this many pictures. */
 const MOST_PICTURES = 24;
-const MARGINAL_NOTE = "|ψ|² is integrated over the other coordinates.";
 const PHASE_NOTE = "In a map of the phase, the brightness is the modulus.";
 
 /** How a field is called in titles and files, and whether its density says more than its value. */
@@ -25,18 +25,18 @@ type Picture = Row["pictures"][number];
 
 /** A row for the views, one for the states and one for the modes. */
 export async function fieldRows(contents: Contents): Promise<Row[]> {
-  const { result, grid, states, modes, views } = contents;
-  const symbol = symbolOf(result.task).letter;
+  const { traits, grid, states, modes, views } = contents;
+  const { symbol } = traits.field;
   const shown: Picture[] = [];
   for (const { name, stem, view } of views) {
     const own = { stem: `view-${stem}`, symbol: view.integral === undefined ? symbol : "density", unsigned: true };
     shown.push(...(await draw(viewCuts(view), { ...own, subject: `(${name})` })));
   }
-  const dense = result.task === "ground-state" || result.task === "evolve";
+  const dense = traits.pictures.quantities[0] === "density";
   const several = states.length > 1;
   const main = await fieldRow(
     contents,
-    result.task === "solve" ? "Solution" : several ? "States" : result.time !== undefined ? "Final state" : "State",
+    `${traits.pictures.heading}${several ? "s" : ""}`,
     states.map((field, k) => [
       field,
       several
@@ -46,7 +46,7 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   );
   const directions = directionsOf(grid);
   const marginals: Picture[] = [];
-  if (directions.length > 3 && symbol === "ψ" && main.pictures.length > 0) {
+  if (directions.length > 3 && traits.pictures.marginals && main.pictures.length > 0) {
     for (const [k, axes] of planesOf(directions).entries()) {
       const section = sectionOf(await density(grid, states[0], { axes, points: 120 }));
       const subject = several ? "of state 0" : undefined;
@@ -62,7 +62,11 @@ export async function fieldRows(contents: Contents): Promise<Row[]> {
   return [
     { heading: "Views", note: phaseNote(shown), pictures: shown },
     main,
-    { heading: "Densities", note: marginals.length > 0 ? MARGINAL_NOTE : "", pictures: marginals },
+    {
+      heading: "Densities",
+      note: marginals.length > 0 ? `|${symbol}|² is integrated over the other coordinates.` : "",
+      pictures: marginals,
+    },
     await fieldRow(contents, "Modes", amplitudes),
   ];
 }

@@ -1,10 +1,10 @@
 import { escapeText } from "@sem/io/internal";
 import { formatReport } from "../../report.js";
-import type { Claim } from "../claim.js";
-import { type Contents, directionsOf } from "../contents.js";
+import type { Claim } from "../folder/claim.js";
+import { type Contents, directionsOf } from "../folder/contents.js";
 import { chartsOf } from "./charts.js";
 import { fieldRows } from "./fields.js";
-import type { Row } from "./gallery.js";
+import type { Row } from "./row.js";
 
 /** The page runs no script and fetches nothing. */
 const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
@@ -20,14 +20,6 @@ a { margin-right: 1rem; color: #0072b2; white-space: nowrap; }
 .row { display: flex; flex-wrap: wrap; gap: 12px; align-items: flex-start; }
 .row > svg { max-width: 100%; height: auto; break-inside: avoid; }
 `;
-const TITLES: Readonly<Record<string, string>> = {
-  solve: "Solution",
-  eigenstates: "Eigenstates",
-  "ground-state": "Ground state",
-  evolve: "Evolution",
-  "cahn-hilliard": "Cahn–Hilliard flow",
-  "allen-cahn": "Allen–Cahn flow",
-};
 
 /** What a report shows. */
 export interface Page {
@@ -45,9 +37,9 @@ export interface Page {
 
 /** Writes the report of one run. */
 export async function writeReport(claim: Claim, contents: Contents, record: Page["record"]): Promise<void> {
-  const { result, grid } = contents;
+  const { traits, result, grid } = contents;
   await writePage(claim, {
-    title: `${TITLES[result.task] ?? result.task} in ${directionsOf(grid).join(", ")}`,
+    title: `${traits.title} in ${directionsOf(grid).join(", ")}`,
     failure: result.converged ? undefined : (result.reason ?? ""),
     warnings: result.warnings,
     summary: formatReport({ ...result, reason: undefined, warnings: [] }),

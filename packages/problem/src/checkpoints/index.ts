@@ -1,1 +1,0 @@
-export { type Checkpointer, type Checkpoints, checkpointer, type Stage } from "./checkpointer.js";
