@@ -14,7 +14,7 @@ import {
 import { cpuReference } from "@sem/cpu-reference";
 import { native } from "@sem/native";
 import { qk } from "@sem/qk";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { expectClose, someMatrix } from "./support.js";
 
 const axis = qk({ range: [0, Math.PI], degree: 16, cells: 2 });
@@ -156,6 +156,21 @@ describe.each(["f64", "f32"])("checkOperator in %s", (precision) => {
     ["scales its input", then((input) => space.assign(input, mul(2, input))), /changes its input/],
   ])("names an operator that %s", async (_, apply, message) => {
     await expect(checkOperator({ grid: space, apply })).rejects.toThrow(message);
+  });
+
+  test("names a dropped promise whichever answer of the backend waits for the event loop", async () => {
+    const apply = (input, output) => void input.read().then((values) => output.write(values));
+    let [time, readings] = [performance.now(), 0];
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => {
+      if (--readings === 0) time += 100;
+      return time;
+    });
+    onTestFinished(() => clock.mockRestore());
+    for (const jump of [1, 2, 3, 4]) {
+      const own = grid(await cpuReference(), { x: axis }, { precision });
+      readings = jump;
+      await expect(checkOperator({ grid: own, apply })).rejects.toThrow(/async apply/);
+    }
   });
 
   test("passes a sound one, also if it is async but enqueues all its work at once", async () => {

@@ -171,7 +171,7 @@ export class Backend extends Resource {
 }
 
 /** Browsers delay nested timers, so there a message marks the next turn. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void };
   return new Promise((resolve) => {
     if (setImmediate) setImmediate(resolve);

@@ -1,4 +1,5 @@
 /** Tests that an operator enqueues all its work before it returns. */
+import { nextTurn } from "../backend/backend.js";
 import type { Field } from "../backend/field.js";
 import { InputError } from "../base/errors.js";
 import { isPromise, scoped } from "../base/scope.js";
@@ -56,8 +57,10 @@ export function requireSynchronous(key: string, operator: Operator<Space>, field
     else {
       grid.assign(input, whiteNoise(grid.shape, randomNumbers(0)));
       grid.assign(output, 0);
-      // An apply may also start a chain of promises without returning it.
-      await requireFinished(key, grid, Promise.resolve(operator.apply(input, output)), output);
+      // An apply may also start a chain of promises without returning it. Its read may wait for a turn of the event loop
+      // that it asks for later than we do, and so only our second turn is sure to follow it.
+      const pending = Promise.resolve(operator.apply(input, output));
+      await requireFinished(key, grid, pending.then(nextTurn).then(nextTurn), output);
     }
     SYNCHRONOUS.add(operator);
   });

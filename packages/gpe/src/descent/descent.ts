@@ -1,4 +1,5 @@
 import { type Monitor, PRECISIONS, type Precision } from "@sem/core";
+import { overflowMend } from "@sem/eig/internal";
 import type { Condensate, Measurement, Status } from "../state/condensate.js";
 import type { Method } from "./method.js";
 import { SignKeeper } from "./one-sign.js";
@@ -106,5 +107,5 @@ export function explain(descent: Descent, { grid, linear }: Condensate, flowStep
   if (flowStep !== undefined) return `The flow is unstable: its residual stays at ${where}. Shorten flow.step.`;
   return Number.isFinite(residual)
     ? `The residual stagnated at ${where}. Try another start, or loosen the tolerance${orF64}.`
-    : `A value came up that is not finite in ${precision}. ${linear.split ? "Cap the potential where it is huge" : "Check that H and the preconditioner give finite values"}${orF64}.`;
+    : `A value came up that is not finite in ${precision}. ${overflowMend(precision, Boolean(linear.split))}`;
 }
