@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Examples } from "../../apps/site/checks/project.js";
 import { type CommandLine, commandLineOf } from "./command-line.js";
 import { declarationsOf } from "./declarations.js";
 import { type Schema, withoutProse } from "./schema.js";
@@ -16,8 +17,8 @@ export interface Surface {
 
 export interface Release extends Surface {
   readonly name: string;
-  /** Its manual is read from this commit. */
   readonly commit: string;
+  readonly examples: readonly Examples[];
 }
 
 const RELEASES: string = fileURLToPath(new URL("../../releases", import.meta.url));
@@ -41,13 +42,15 @@ export function readReleases(): Release[] {
   if (names.length === 0) throw new Error(`${RELEASES} records no release.`);
   return names.map(({ name }) => {
     const read = (file: string): string => readFileSync(join(RELEASES, name, file), "utf8");
-    const [commandLine, schema] = ["command-line.json", "schema.json"].map((file) => JSON.parse(read(file)));
-    return { name, commit: read("commit.txt").trim(), api: read("api.txt"), commandLine, schema };
+    const [commandLine, schema, examples] = ["command-line", "schema", "examples"].map((file) =>
+      JSON.parse(read(`${file}.json`)),
+    );
+    return { name, commit: read("commit.txt").trim(), api: read("api.txt"), commandLine, schema, examples };
   });
 }
 
 /** It refuses to replace a record. */
-export function writeRelease({ name, commit, api, commandLine, schema }: Release): void {
+export function writeRelease({ name, commit, api, commandLine, schema, examples }: Release): void {
   const terms = Object.entries(commandLine).map(
     ([term, { help, ...rest }]) => `  ${JSON.stringify(term)}: ${JSON.stringify(rest)}`,
   );
@@ -56,6 +59,7 @@ export function writeRelease({ name, commit, api, commandLine, schema }: Release
     "api.txt": api,
     "command-line.json": `{\n${terms.join(",\n")}\n}\n`,
     "schema.json": `${JSON.stringify(schema)}\n`,
+    "examples.json": `[\n${examples.map((page) => JSON.stringify(page)).join(",\n")}\n]\n`,
   };
   mkdirSync(join(RELEASES, name));
   for (const [file, text] of Object.entries(files)) writeFileSync(join(RELEASES, name, file), text);

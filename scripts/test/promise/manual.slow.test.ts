@@ -3,10 +3,9 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { runProgram } from "../../../apps/site/checks/examples.js";
-import { blocksIn, blocksOf, PAGES } from "../../../apps/site/checks/markdown.js";
+import { blocksOf, PAGES } from "../../../apps/site/checks/markdown.js";
 import { checkTypes, createProject, runPage } from "../../../apps/site/checks/project.js";
 import { hasMpi, LOCAL_ONLY } from "../../../packages/mpi/test/launch.js";
-import { manualAt } from "../../promise/manual.js";
 import { readReleases } from "../../promise/releases.js";
 import { writeFiles } from "../support.js";
 
@@ -26,12 +25,11 @@ writeFiles(join(project, "node_modules/vitest"), {
 const keyOf = (blocks) => JSON.stringify(blocks.map(({ language, mark, code }) => [language, mark, code]));
 const covered = new Set(PAGES.map((page) => keyOf(blocksOf(page))));
 
-describe.each(readReleases())("the manual of release $name", ({ commit }) => {
-  const all = [...manualAt(commit)].map(([page, text]) => ({ page, blocks: blocksIn(text) }));
-  const guide = all.find(({ page }) => page.endsWith("/write-a-backend.md"));
+describe.each(readReleases())("the manual of release $name", ({ examples }) => {
+  const guide = examples.find(({ page }) => page.endsWith("/write-a-backend.md"));
   const parts = guide.blocks.filter(({ language }) => language === "ts");
   const backend = { ...parts[0], code: parts.map(({ code }) => code).join("\n") };
-  const pages = all.filter((one) => one !== guide && one.blocks.length > 0);
+  const pages = examples.filter((one) => one !== guide);
   const changed = pages
     .filter(({ blocks }) => !covered.has(keyOf(blocks)))
     .filter(({ page }) => page !== "packages/mpi/README.md" || hasMpi("the released example of @sem/mpi"));
@@ -49,8 +47,4 @@ describe.each(readReleases())("the manual of release $name", ({ commit }) => {
   });
 
   test.for(changed)("gives what $page showed", async (page, { expect }) => void (await runPage(project, page, expect)));
-});
-
-test("a release whose commit is missing fails, and says what to do", () => {
-  expect(() => manualAt("1".repeat(40))).toThrow(/git fetch --unshallow/);
 });
