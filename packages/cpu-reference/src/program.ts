@@ -31,7 +31,11 @@ export function runProgram(program: Program, buffers: readonly Plane[], scalars:
       else if (instruction.op === "vector") {
         const stride = sizeOf(shape.slice(instruction.axis + 1));
         const length = shape[instruction.axis];
-        for (let i = 0; i < count; i++) result[i] = instruction.values[Math.floor((start + i) / stride) % length];
+        let index = Math.floor(start / stride) % length;
+        for (let i = 0, next = stride - (start % stride); i < count; next += stride) {
+          for (const end = Math.min(next, count); i < end; i++) result[i] = instruction.values[index];
+          if (++index === length) index = 0;
+        }
       } else {
         const [a, b = a, c = a] = instruction.args.map((arg) => values[arg]);
         applyPrimitive(instruction.op, a, b, c, result.subarray(0, count));

@@ -27,7 +27,12 @@ export function generator(seed) {
   };
 }
 
-export const numbers = (random, length) => Float64Array.from({ length }, random);
+export function numbers(random, length) {
+  const values = new Float64Array(length);
+  for (let k = 0; k < length; k++) values[k] = random();
+  return values;
+}
+
 export const sizeOf = (shape) => shape.reduce((a, b) => a * b, 1);
 
 export const KINDS = ["dense", "band", "folds", "unfolds", "centred"];

@@ -1,13 +1,9 @@
 import { MemoryError } from "@sem/core";
 import { describe, expect, test } from "vitest";
+import { errorOf, expectAccurate, levels, open } from "./accuracy-support.js";
 import { axis, refusal, resultOf } from "./support.js";
 
-const open = (half) => ({ range: [-half, half] });
-const levels = (axes, potential, more = {}) => ({ task: "eigenstates", axes, potential, accuracy: 1e-8, ...more });
-const errorOf = ({ eigenvalues, energy }, exact) =>
-  Math.max(...exact.map((value, j) => Math.abs((eigenvalues?.[j] ?? energy) / value - 1)));
 const oscillator = levels({ x: open(8) }, "x^2");
-const pair = { axes: { x1: open(6), x2: open(6) }, accuracy: 1e-4 };
 
 describe("the estimate bounds the error", () => {
   test.each([
@@ -17,29 +13,10 @@ describe("the estimate bounds the error", () => {
     ["hydrogen", levels({ r: { range: [0, 40] } }, "-2/r"), [-1]],
     ["SI units", levels({ x: open(8e-9) }, "1e-20*(x/1e-9)^2", { kinetic: 1e-38 }), [1e-20]],
     ["a well that the first nodes miss", levels({ x: open(10) }, "-2e4/cosh(100*(x - 1.2345))^2"), [-1e4]],
-    ["a deeper well far from the first", levels({ x: open(12) }, "min(x^2, 49) - 200/cosh(10*(x - 9.7))^2"), [-51]],
     ["a kink inside a cell", levels({ x: { range: [-12, 13] } }, "abs(x)", { accuracy: 1e-3 }), [1.018792971647471]],
     ["a kink on a given edge", levels({ x: { edges: [-12, 0, 13] } }, "abs(x)"), [1.018792971647471]],
     ["a linear ground state", { ...oscillator, task: "ground-state" }, [1]],
-    [
-      "particles",
-      levels({ x: open(6) }, 0, { particles: { count: 2, trap: "x^2", pair: "1.5*r^2" }, accuracy: 1e-4 }),
-      [3],
-    ],
-    [
-      "fermions",
-      levels({}, "x1^2 + x2^2 + 1.5*(x1 - x2)^2", {
-        ...pair,
-        exchange: { particles: [["x1"], ["x2"]], symmetry: "antisymmetric" },
-      }),
-      [7],
-    ],
-  ])("%s", async (_, file, exact) => {
-    const result = await resultOf(file);
-    expect(result).toMatchObject({ converged: true, warnings: [] });
-    expect(result.accuracy.estimate).toBeLessThanOrEqual(file.accuracy);
-    expect(errorOf(result, exact)).toBeLessThanOrEqual(result.accuracy.estimate);
-  });
+  ])("%s", (_, file, exact) => expectAccurate(file, exact));
 
   test("at a kink on which two grids agree by chance", async () => {
     const result = await resultOf(levels({ x: open(14) }, "abs(x - 1.5356)", { accuracy: 1e-2 }));

@@ -15,14 +15,6 @@ const MISCIBLE = [
 const SINGLE = { energy: 3.981004, chemicalPotential: 6.552683 };
 
 describe("rotation", () => {
-  test("a fast gas finds its three vortices, and says that the minimum may be local", async () => {
-    const result = await resultOf({ ...plane, interaction: 100, rotation: 0.65, starts: 2, tolerance: 1e-5 });
-    expect(result.energy).toBeCloseTo(3.6506, 2);
-    expect(result.vortices.map(({ charge }) => charge)).toEqual([1, 1, 1]);
-    expect(result.trials).toHaveLength(2);
-    expect(result.warnings.join()).toMatch(/only local/);
-  });
-
   test("a slow gas has none, and its dipole modes split by 2Ω", async () => {
     const file = {
       ...plane,

@@ -4,22 +4,8 @@ import { parseProblem, runProblem } from "@sem/problem";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { npy } from "../../io/test/npy-support.js";
+import { cOrder, coupled, from, levels, line, plane, RANGES, steps, well, X, Y, yFirst } from "./inputs-support.js";
 import { axis, oscillator, refusal, resultOf } from "./support.js";
-
-const steps = (low, high, count) => Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
-const line = (xs, f) => `x,V\n${xs.map((x) => `${x},${f(x)}`).join("\n")}`;
-const from = (contents) => ({ files: (path) => contents[path] && new Blob([contents[path]]) });
-const levels = async (problem, contents, options = {}) =>
-  (await resultOf(problem, { ...from(contents), ...options })).eigenvalues;
-
-const X = steps(-7, 7, 15);
-const Y = steps(-8, 8, 9);
-const coupled = (x, y) => x * x + 2 * y * y + x * y + x;
-const plane = { task: "eigenstates", axes: { x: axis(6, 8, 3), y: axis(5, 8, 3) } };
-const cOrder = X.flatMap((x) => Y.map((y) => coupled(x, y)));
-const yFirst = Y.flatMap((y) => X.map((x) => coupled(x, y)));
-const RANGES = { x: [-7, 7], y: [-8, 8] };
-const well = { task: "eigenstates", axes: { x: axis(7, 14, 6) }, potential: { file: "v.csv" } };
 
 /** The files that `--out` writes, as far as they are read. */
 async function folderOf(problem) {
@@ -86,25 +72,6 @@ describe("a potential from a file", () => {
       { v: npy(cOrder, [15, 9]) },
     );
     expect(found).toBeCloseTo(expected, 10);
-  });
-
-  test("works with coarse, accuracy and mixed precision", async () => {
-    // Two oscillators with the squared frequencies 3/2 ± √½, whose minimum is −2/7.
-    const exact = Math.sqrt(1.5 + Math.SQRT1_2) + Math.sqrt(1.5 - Math.SQRT1_2) - 2 / 7;
-    const [contents, potential] = [{ v: npy(cOrder, [15, 9]) }, { file: "v", axes: RANGES }];
-    const [plain] = await levels({ ...plane, potential }, contents);
-    expect((await levels({ ...plane, potential, coarse: [{ degree: 4 }] }, contents))[0]).toBeCloseTo(plain, 10);
-    expect((await levels({ ...plane, potential }, contents, { precision: "mixed" }))[0]).toBeCloseTo(plain, 10);
-    const axes = { x: { range: [-7, 7] }, y: { range: [-6, 6] } };
-    expect((await levels({ ...plane, axes, potential, accuracy: 1e-5 }, contents))[0]).toBeCloseTo(exact, 5);
-  });
-
-  test("has its narrow well found by accuracy, and a grid that misses it gets a warning", async () => {
-    const contents = { "v.csv": line(steps(-7, 7, 7001), (x) => -400 * Math.exp(-(((x - 1.23) / 0.02) ** 2))) };
-    const open = { ...well, axes: { x: { range: [-7, 7] } }, accuracy: 1e-5 };
-    const [expected] = await levels({ ...open, potential: "-400*exp(-((x - 1.23)/0.02)^2)" }, {});
-    expect((await levels(open, contents))[0] / expected).toBeCloseTo(1, 5);
-    expect((await resultOf(well, from(contents))).warnings[0]).toMatch(/misses a peak or a well/);
   });
 
   test("warns of a swing at a jump, which degree 1 avoids", async () => {

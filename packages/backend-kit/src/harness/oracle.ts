@@ -27,7 +27,9 @@ export class Random {
   }
 
   values(length: number): Float64Array {
-    return new Float64Array(length).map(() => this.next());
+    const values = new Float64Array(length);
+    for (let k = 0; k < length; k++) values[k] = this.next();
+    return values;
   }
 
   array(shape: readonly number[], complex: boolean = false): HostArray {
@@ -67,18 +69,27 @@ export class Random {
 export function multiplied({ shape, planes }: HostArray, axis: number, matrix: Matrix): HostArray {
   const [outer, inner] = [sizeOf(shape.slice(0, axis)), sizeOf(shape.slice(axis + 1))];
   const result = planes.map(() => new Float64Array(outer * matrix.rows * inner));
-  const addTerm = (to: Float64Array, from: Float64Array, row: number, column: number, value: number): void => {
+  const count = matrix.values.length;
+  const [rowOf, columnOf] = [new Int32Array(count), new Int32Array(count)];
+  forEachEntry(matrix, (row, column, _, index) => {
+    rowOf[index] = row;
+    columnOf[index] = column;
+  });
+  const addProduct = (to: Float64Array, from: Float64Array, entries: Float64Array, sign: number): void => {
+    const { rows, columns } = matrix;
     for (let o = 0; o < outer; o++) {
-      const [target, source] = [(o * matrix.rows + row) * inner, (o * matrix.columns + column) * inner];
-      for (let i = 0; i < inner; i++) to[target + i] += value * from[source + i];
+      for (let k = 0; k < count; k++) {
+        const target = (o * rows + rowOf[k]) * inner;
+        const source = (o * columns + columnOf[k]) * inner;
+        for (let i = 0; i < inner; i++) to[target + i] += sign * entries[k] * from[source + i];
+      }
     }
   };
-  forEachEntry(matrix, (row, column, value, index) => {
-    for (const [part, plane] of planes.entries()) addTerm(result[part], plane, row, column, value);
-    if (!matrix.imaginary) return;
-    addTerm(result[0], planes[1], row, column, -matrix.imaginary[index]);
-    addTerm(result[1], planes[0], row, column, matrix.imaginary[index]);
-  });
+  for (const [part, plane] of planes.entries()) addProduct(result[part], plane, matrix.values, 1);
+  if (matrix.imaginary) {
+    addProduct(result[0], planes[1], matrix.imaginary, -1);
+    addProduct(result[1], planes[0], matrix.imaginary, 1);
+  }
   return { shape: shape.with(axis, matrix.rows), planes: result };
 }
 

@@ -44,8 +44,8 @@ export class Trial {
   /** Compares a field with an array, to `epsilons` of the array's largest value. */
   async holds(field: Field, { planes }: HostArray, epsilons: number, what: string): Promise<void> {
     const expected = interleaved(planes);
-    const largest = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    this.near(await field.read(), expected, () => epsilons * this.epsilon * largest, what);
+    const slack = epsilons * this.epsilon * largestOf(expected);
+    this.near(await field.read(), expected, () => slack, what);
   }
 
   /** Throws unless each value is within its `slack` of the expected one. Values that are not finite must be the same. */
@@ -63,6 +63,12 @@ export class Trial {
   same(found: ArrayLike<number>, expected: ArrayLike<number>, what: string): void {
     this.near(found, expected, () => 0, what);
   }
+}
+
+function largestOf(values: Float64Array): number {
+  let largest = 0;
+  for (let k = 0; k < values.length; k++) largest = Math.max(largest, Math.abs(values[k]));
+  return largest;
 }
 
 function interleaved(planes: readonly Float64Array[]): Float64Array {
