@@ -122,14 +122,20 @@ describe.each([
     ["f64", 40, 0.003],
     ["f64", 16, 0.03],
     ["f32", 16, 0.03],
-  ])("does not let a huge iterate pass for a solution on a ring in %s of %i", async (precision, n, mean) => {
-    const space = nodalSpace(backend, [{ weights: Array(n).fill(1) }], { precision });
-    const A = hostOperator(space, (u) => u.map((value, i) => 2 * value - u[(i + n - 1) % n] - u[(i + 1) % n]));
-    const rough = Array.from({ length: n }, (_, i) => Math.sin(i * i));
-    const source = (offset) => space.sample(rough.map((value) => value - rough.reduce((a, b) => a + b) / n + offset));
-    expect((await method(A, await source(mean), space.field())).converged).toBe(false);
-    expect((await method(A, await source(0), space.field())).converged).toBe(true);
-  });
+    ...[1e-4, 1e-5, 1e-6, 1e-7, 1e-8].map((mean) => ["f64", 20, mean]),
+    ...[0.05, 0.01].flatMap((mean) => [20, 100].map((n) => ["f32", n, mean])),
+  ])(
+    "does not let a huge iterate pass for a solution on a ring in %s of %i, with the mean %d",
+    async (precision, n, mean) => {
+      const space = nodalSpace(backend, [{ weights: Array(n).fill(1) }], { precision });
+      const A = hostOperator(space, (u) => u.map((value, i) => 2 * value - u[(i + n - 1) % n] - u[(i + 1) % n]));
+      const rough = Array.from({ length: n }, (_, i) => Math.sin(i * i));
+      const source = (offset) => space.sample(rough.map((value) => value - rough.reduce((a, b) => a + b) / n + offset));
+      const failed = await method(A, await source(mean), space.field());
+      expect(failed).toMatchObject({ converged: false, reason: expect.not.stringMatching(/rounding/) });
+      expect((await method(A, await source(0), space.field())).converged).toBe(true);
+    },
+  );
 
   test("stops at its limit with the true residual, and goes on from there", async () => {
     const { space, A, b, u, laplacian, error } = await convection();

@@ -1,4 +1,4 @@
-import { abs2, add, type Field, type Kernel, mul, sub, variable } from "@sem/core";
+import { abs2, add, div, type Field, type Kernel, mul, sub, variable } from "@sem/core";
 import { randomNumbers, whiteNoise } from "@sem/core/internal";
 import { bound, type Complex, innerOf, innerParts, modulus, over, scalar, scaled, times } from "./complex.js";
 import { type System, X } from "./system.js";
@@ -11,6 +11,8 @@ import type { Cycle, KrylovFailure, Recurrence, Step } from "./types.js";
 const LEAST_COSINE = 0.7;
 /** A cycle ends after this many steps without a new least residual, or as many as led to that one. */
 const PATIENCE = 200;
+/** A residual that two iterates meet whose norms differ by this factor does not determine the solution. */
+const MOST_GROWTH = 10;
 
 /**
  * Van der Vorst's BiCGSTAB, preconditioned from the right. A step takes two products and two solves, unless its first
@@ -23,7 +25,7 @@ export class StabilizedBiconjugateGradients implements Recurrence {
   readonly #reset: Kernel<string>;
   readonly #turn: Kernel;
   readonly #measureFirst: Kernel<string>;
-  readonly #firstHalf: Kernel<"rr">;
+  readonly #firstHalf: Kernel<"rr" | "xx">;
   readonly #measureSecond: Kernel<string>;
   readonly #secondHalf: Kernel<string>;
   #target: number = 0;
@@ -34,6 +36,8 @@ export class StabilizedBiconjugateGradients implements Recurrence {
   #breakdowns: number = 0;
   #steps: number = 0;
   #best = { residual: Infinity, step: 0 };
+  /** The residual and the scaled norm of each iterate of this solve. */
+  #iterates: { readonly residual: number; readonly norm: number }[] = [];
 
   constructor(system: System) {
     const { r, input, z, w, grid } = system;
@@ -47,6 +51,7 @@ export class StabilizedBiconjugateGradients implements Recurrence {
       sub(r, mul(omega, w)),
     ];
     const advance = [X, add(X, mul(move, z))] as const;
+    const xx = abs2(div(advance[1], variable("stepScale")));
     this.spare = p;
     this.#system = system;
     this.#reset = system.kernel({
@@ -57,16 +62,22 @@ export class StabilizedBiconjugateGradients implements Recurrence {
     this.#measureFirst = system.kernel({ integrals: { ...innerParts("sigma", shadow, w, complex), ww: abs2(w) } });
     this.#firstHalf = system.kernel({
       assign: [advance, [v, w], [r, half], [input, half]],
-      integrals: { rr: abs2(half) },
+      integrals: { rr: abs2(half), xx },
     });
     this.#measureSecond = system.kernel({ integrals: { ...innerParts("wr", w, r, complex), ww: abs2(w) } });
     this.#secondHalf = system.kernel({
       assign: [advance, [r, whole]],
-      integrals: { ...innerParts("rho", shadow, whole, complex), rr: abs2(whole) },
+      integrals: { ...innerParts("rho", shadow, whole, complex), rr: abs2(whole), xx },
     });
   }
 
-  begin({ residual, target }: Cycle): void {
+  settledBelow(level: number): boolean {
+    const first = this.#iterates.find(({ residual }) => residual <= level);
+    return !first || this.#iterates[this.#iterates.length - 1].norm <= MOST_GROWTH * first.norm;
+  }
+
+  begin({ iteration, residual, target }: Cycle): void {
+    if (iteration === 0) this.#iterates = [];
     this.#target = target;
     this.#residual = residual;
     this.#rho = undefined;
@@ -89,24 +100,32 @@ export class StabilizedBiconjugateGradients implements Recurrence {
       return hopeless ? { residual: this.#residual, exhausted: true } : this.step();
     }
     const alpha = over(rho, sigma);
-    const { rr } = await system.integrals(this.#firstHalf, bound({ alpha, move: scaled(alpha, system.stepScale) }));
-    if (Math.sqrt(rr) <= this.#target) return this.#report(rr);
+    const { stepScale } = system;
+    const middle = await system.integrals(this.#firstHalf, {
+      ...bound({ alpha, move: scaled(alpha, stepScale) }),
+      stepScale,
+    });
+    const { rr } = middle;
+    if (Math.sqrt(rr) <= this.#target) return this.#report(middle);
 
     await system.precondition();
     const second = await system.integrals(this.#measureSecond);
     if (!Number.isFinite(second.ww)) return "not-finite";
-    if (second.ww === 0) return { ...this.#report(rr), exhausted: true };
+    if (second.ww === 0) return { ...this.#report(middle), exhausted: true };
     const wr = innerOf("wr", second);
     const length = Math.max(modulus(wr) / second.ww, LEAST_COSINE * Math.sqrt(rr / second.ww));
     const omega: Complex = modulus(wr) > 0 ? scaled(wr, length / modulus(wr)) : [length, 0];
-    const after = await system.integrals(this.#secondHalf, bound({ omega, move: scaled(omega, system.stepScale) }));
+    const after = await system.integrals(this.#secondHalf, {
+      ...bound({ omega, move: scaled(omega, stepScale) }),
+      stepScale,
+    });
     const next = innerOf("rho", after);
     if (this.#vanishes(next, Math.sqrt(after.rr))) this.#breakdowns++;
     else {
       this.#rho = next;
       system.run(this.#turn, bound({ beta: times(over(next, rho), over(alpha, omega)), omega }));
     }
-    return this.#report(after.rr);
+    return this.#report(after);
   }
 
   end(): void {}
@@ -124,8 +143,9 @@ export class StabilizedBiconjugateGradients implements Recurrence {
     return !(modulus(product) > this.#system.epsilon * this.#shadowNorm * norm);
   }
 
-  #report(square: number): Step {
-    const residual = Math.sqrt(square);
+  #report({ rr, xx }: Readonly<Record<string, number>>): Step {
+    const residual = Math.sqrt(rr);
+    this.#iterates.push({ residual, norm: Math.sqrt(xx) });
     const step = ++this.#steps;
     this.#residual = residual;
     if (residual < this.#best.residual) this.#best = { residual, step };

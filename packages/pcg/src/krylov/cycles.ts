@@ -59,6 +59,8 @@ export async function runCycles(
     const stalled = !recurrence.rough && residual > before / 2;
     const mayRelax = options.tolerance === undefined;
     if (mayRelax || stalled) floor = ROUNDING_ERRORS * (await system.roundingResidual(recurrence.spare));
+    // On a singular system x grows along the null space, until its own rounding would excuse the residual.
+    if (floor > wanted && recurrence.settledBelow?.(floor) === false) [floor, tolerance] = [0, wanted];
     if (mayRelax && floor > wanted) tolerance = Math.min(floor, LOOSEST_TOLERANCE);
     if (stalled) failure = "stagnation";
   }
@@ -84,7 +86,7 @@ function explain(
     case "indefinite":
       return "The operator is not positive definite, which conjugate gradients need. Shift it, or use MINRES.";
     case "indefinite-preconditioner":
-      return "The preconditioner is not positive definite. Shift it until its lowest eigenvalue is above 0.";
+      return "The preconditioner is not positive definite. Shift it until its lowest eigenvalue is above 0, and see that its solve writes to its second argument.";
     case "not-finite":
       return (
         `A value that is not finite in ${precision} came up after ${iterations} iterations. Check the right-hand ` +

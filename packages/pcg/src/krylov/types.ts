@@ -110,6 +110,8 @@ export interface Recurrence {
   readonly coefficients?: readonly Coefficients[];
   /** Whether the latest cycle used a lower precision, so that the next may do better even if it gained nothing. */
   readonly rough?: boolean;
+  /** Whether the solution kept its size once the residual was below this level. Absent if it cannot run away. */
+  settledBelow?(level: number): boolean;
   /** Starts a cycle. */
   begin(cycle: Cycle): void;
   /** Takes one iteration, or says why it cannot. */
