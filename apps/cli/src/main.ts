@@ -1,5 +1,6 @@
+import { once } from "node:events";
 import { constants } from "node:os";
-import { SemError } from "@sem/core";
+import { BackendError, SemError } from "@sem/core";
 import type { MpiJob } from "@sem/mpi";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { BackendFault } from "./backends/foreign-errors.js";
@@ -49,7 +50,7 @@ export async function main(args: readonly string[]): Promise<number> {
     job?.leave(false);
   });
   try {
-    await program.parseAsync(args, { from: "user" });
+    await Promise.race([program.parseAsync(args, { from: "user" }), abandoned()]);
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
@@ -63,6 +64,12 @@ export async function main(args: readonly string[]): Promise<number> {
     if (error instanceof Interrupted) process.kill(process.pid, error.signal);
     return failure;
   }
+}
+
+/** Rejects once Node has nothing left to wait for, where it would end the process silently with the code 0. */
+async function abandoned(): Promise<never> {
+  await once(process, "beforeExit");
+  throw new BackendError("The run waits for a promise that nothing will settle. Mend the backend, or choose another.");
 }
 
 /** The message and the exit code of a failure. */

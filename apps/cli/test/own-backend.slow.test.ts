@@ -202,6 +202,7 @@ describe.concurrent("--backend", () => {
       [module("o.mjs", 'export default async () => { throw new BackendError("Plug it in."); };')],
       /o\.mjs cannot start: Plug it in\.$/m,
     ],
+    ["a factory that never ends", [put("q.mjs", "export default () => new Promise(() => {});")], /nothing will settle/],
     ["threads that it refuses", ["@sem/wasm", "--threads", "99999"], /--threads: is 99999/],
     ["a precision that it lacks", [plain, "--precision", "f32"], /The plain backend has no f32; use f64/],
     ["mixed precision without f32", [plain, "--precision", "mixed"], /The plain backend has no f32; use f64/],
@@ -220,6 +221,11 @@ describe.concurrent("--backend", () => {
 
 test.concurrent.for([
   ["idle", "prepareProduct: () => ({ run() {}, dispose() {} })", /wrong product in place/],
+  [
+    "summing",
+    'prepareProgram: (p) => plainBackend().driver.prepareProgram({ ...p, reductions: p.reductions.map((r) => ({ ...r, op: "sum" })) })',
+    /wrong maximum/,
+  ],
   [
     "late",
     "prepareProduct: async (spec) => plainBackend().driver.prepareProduct(spec)",

@@ -8,7 +8,7 @@ export { RUN_OPTIONS, requireOptions, SOLVER_OPTIONS } from "./base/options.js";
 export { tiles } from "./base/tiles.js";
 export { checkSolverOptions, Monitor } from "./convergence.js";
 export { ARITY, type Leaf, leavesOf, magnitude, substitute } from "./expression/tree.js";
-export { firstFault, operatorFault } from "./maps/check.js";
+export { boundedOperatorFault, firstFault, operatorFault } from "./maps/check.js";
 export { axisIndex } from "./maps/matrix-map.js";
 export { requireOperator, requirePreconditioner } from "./maps/members.js";
 export { applyChecked, declareParts, requireSynchronous } from "./maps/synchrony.js";

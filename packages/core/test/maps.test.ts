@@ -184,3 +184,19 @@ describe.each(["f64", "f32"])("checkOperator in %s", (precision) => {
     await expect(checkOperator({ grid: axis, apply: sound.apply })).rejects.toThrow(/operator.grid: is not a space/);
   });
 });
+
+test.each([
+  ["a matrix", () => matrixOperator(plane, axis.stiffness(), { axis: "y", weak: true })],
+  ["a host function", () => hostOperator(plane, (u) => u)],
+])("the operator of %s refuses to accumulate, and to work once it is disposed of", (_, build) => {
+  const [A, u, v] = [build(), plane.field(), plane.field()];
+  expect(() => A.apply(u, v, { accumulate: true })).toThrow(/takes no options, and overwrites/);
+  A.dispose();
+  expect(() => A.apply(u, v)).toThrow(/after it was disposed of/);
+});
+
+test("an operator that reads past the last node is refused, and a huge one is not", async () => {
+  const difference = hostOperator(plane, (u) => u.map((value, i) => value - u[i + 1]));
+  await expect(checkOperator(difference)).rejects.toThrow(/not finite in f64.*indices/);
+  await checkOperator(hostOperator(plane, (u) => u.map((value) => 1e200 * value)));
+});

@@ -1,4 +1,4 @@
-import { grid, hostOperator, matrixMap, matrixOperator, nodalSpace, sub } from "@sem/core";
+import { grid, hostOperator, matrixMap, matrixOperator, mul, nodalSpace, sub } from "@sem/core";
 import { separable } from "@sem/direct";
 import { parseFormula } from "@sem/formula";
 import { fourier } from "@sem/fourier";
@@ -188,4 +188,17 @@ test("a triangle of positive hoppings takes phases, which no real state can matc
   const H = hostOperator(nodalSpace(backend, [{ weights: [1, 1, 1] }]), ([a, b, c]) => [b + c, a + c, a + b]);
   const { converged, energy, state } = await groundState(H, { interaction: 6 });
   expect([converged, energy, state.complex]).toEqual([true, expect.closeTo(-1 + 6 / 6, 10), true]);
+});
+
+// E = −2ab + (β/2)(a⁴ + b⁴) on a² + b² = 1. Below β = −2 the gas traps itself on one site.
+test.each([-1, -3, -10])("two sites at β = %d have their closed form, which is no collapse", async (interaction) => {
+  const H = hostOperator(nodalSpace(backend, [{ weights: [1, 1] }]), ([a, b]) => [-b, -a]);
+  const exact = interaction > -2 ? interaction / 4 - 1 : interaction / 2 + 1 / interaction;
+  expect(await groundState(H, { interaction })).toMatchObject({ converged: true, energy: expect.closeTo(exact, 10) });
+});
+
+test.each([-1, 0])("a preconditioner that is %d times the identity is named", async (factor) => {
+  const { H } = await both({ x: qk({ range: [-7, 7], degree: 8, cells: 5 }) }, "x^2");
+  const preconditioner = { solve: (input, output) => H.grid.assign(output, mul(factor, input)) };
+  await expect(groundState(H, { interaction: 5, preconditioner })).rejects.toThrow(/^preconditioner: is not positive/);
 });

@@ -1,5 +1,5 @@
-import { type Field, InputError, RUN_OPTIONS, requireOptions, scoped } from "@sem/core";
-import { firstFault, requireSynchronous } from "@sem/core/internal";
+import { type Field, InputError, PRECISIONS, RUN_OPTIONS, requireOptions, scoped } from "@sem/core";
+import { boundedOperatorFault, firstFault, requireSynchronous } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { NormKeeper } from "./norm.js";
 import { checkArguments, type EvolveOptions } from "./options.js";
@@ -10,7 +10,7 @@ import { type Leg, legsOf } from "./timeline.js";
 
 /** How an evolution ended. */
 export interface Evolution {
-  /** Whether `end` was reached. Without `tolerance` it says nothing of the error of the steps. */
+  /** Whether `end` was reached, with a coupling that showed no fault. Without `tolerance` it says nothing of the error of the steps. */
   readonly converged: boolean;
   /** Why the run stopped early. Absent when it did not. */
   readonly reason?: string;
@@ -30,6 +30,8 @@ export interface Evolution {
 
 /** The least flows between two looks for a blow-up, which cost about as much as one. */
 const FLOWS_PER_LOOK = 32;
+/** The drift of the norm, in roots of epsilon, that raises no doubt. */
+const STEADY_NORM = 0.01;
 
 // biome-ignore format: a list
 const OPTIONS = [
@@ -84,11 +86,11 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
     const fraction = (): number => (at.time - start) / (end - start);
     const part = (): number => Math.floor(GLANCES * fraction() + 1e-9);
     const flows = (steps: number): number => steps * stages.first.length;
+    const couplingFault = (): Promise<string | undefined> => firstFault({ coupling: H.coupling }, boundedOperatorFault);
     const blownUp = async (leg: Leg): Promise<Evolution> => {
       await rescue?.recover(leg, at);
       await keeper.settle();
-      const fault = await firstFault({ coupling: H.coupling });
-      return outcome(fault ?? blowUp(at.time, Boolean(rescue)));
+      return outcome((await couplingFault()) ?? blowUp(at.time, Boolean(rescue)));
     };
 
     while (at.leg < legs.length) {
@@ -117,7 +119,9 @@ export async function evolve(H: SplitOperator, psi: Field, options: EvolveOption
       if (leg.observed) await options.observe?.(psi, leg.end);
       if (at.leg < legs.length && checkpoint?.due()) await checkpoint.save([psi], numbers());
     }
-    return outcome();
+    // A faulty coupling makes its flow lose unitarity, so a norm that has stayed vouches for it.
+    const steady = conserved && Math.abs(keeper.drift) <= STEADY_NORM * PRECISIONS[grid.precision].epsilon ** 0.5;
+    return outcome(steady ? undefined : await couplingFault());
   });
 }
 

@@ -14,6 +14,12 @@ import { requireSynchronous } from "./synchrony.js";
 /** What rounding, or an accurate inner solve, may leave of ⟨u, Av⟩ − ⟨Au, v⟩, over ‖u‖‖Av‖ + ‖Au‖‖v‖. */
 const ASYMMETRY: Readonly<Record<Precision, number>> = { f64: 1e-10, f32: 4e-6 };
 
+/** Steps of the power method, and the share by which its estimate must exceed a bound to refute it. */
+const POWER = { steps: 6, margin: 1e-3 } as const;
+
+/** A test of an operator. It overwrites two fields, and gives what is wrong as a sentence without its subject. */
+type Test = (key: string, operator: Operator<Space>, fields: readonly Field[]) => Promise<string | undefined>;
+
 /**
  * What keeps an operator from being linear and, if that is asked for, self-adjoint: a sentence without its subject. It
  * overwrites the two fields, and takes a few products. Values that overflow give no verdict.
@@ -68,32 +74,63 @@ export async function operatorFault(
   return `is not self-adjoint in the quadrature weights: ∫ u·Av and ∫ Au·v differ. ${mend}`;
 }
 
+/** The faults of {@link operatorFault}, or else a `normBound` that the power method refutes. */
+export const boundedOperatorFault: Test = async (key, operator, fields) => {
+  const { grid: space, normBound = Infinity } = operator;
+  const [input, output] = fields;
+  const fault = await operatorFault(key, operator, fields);
+  if (fault) return fault;
+  space.assign(output, whiteNoise(space.shape, randomNumbers(1)));
+  let gain = await space.norm(output);
+  for (let step = 0; step < POWER.steps && gain > 0; step++) {
+    space.assign(input, div(output, gain));
+    operator.apply(input, output);
+    gain = await space.norm(output);
+  }
+  if (!(gain < Infinity && gain > normBound * (1 + POWER.margin))) return undefined;
+  return `has the normBound ${normBound}, but a norm of at least ${Number(gain.toPrecision(3))}. Give a true upper bound.`;
+};
+
+/** The faults of {@link operatorFault}, or else an image of noise that is not finite. */
+const finiteOperatorFault: Test = async (key, operator, fields) => {
+  const space = operator.grid;
+  const [input, output] = fields;
+  const fault = await operatorFault(key, operator, fields);
+  if (fault) return fault;
+  space.assign(input, whiteNoise(space.shape, randomNumbers(1)));
+  operator.apply(input, output);
+  // v − v is NaN just where v is not finite.
+  if ((await space.norm(sub(output, output))) === 0) return undefined;
+  return `gives values that are not finite in ${space.precision} for an input of order 1. Check its indices and its units.`;
+};
+
 /**
- * Throws an {@link InputError} that names the cause, unless the operator is synchronous, linear and self-adjoint in the
+ * Throws an {@link InputError} that names the cause, unless the operator is synchronous, finite, linear and self-adjoint in the
  * weights of its space. It takes two fields and a few products with noise. `key` names the operator in the message.
  */
 export async function checkOperator(operator: Operator<Space>, key: string = "operator"): Promise<void> {
   requireOperator(key, operator);
-  const fault = await faultOnNewFields(key, operator);
+  const fault = await faultOnNewFields(key, operator, finiteOperatorFault);
   if (fault) throw new InputError(key, fault);
 }
 
 /** Why a solver failed, if one of these operators, by name, is at fault. It takes two fields. */
 export async function firstFault(
   operators: Readonly<Record<string, Operator<Space> | undefined>>,
+  test: Test = operatorFault,
 ): Promise<string | undefined> {
   for (const [name, operator] of Object.entries(operators)) {
     // The solver's result must not be lost for want of room to explain it.
     if (!operator || operator.grid.backend.freeMemory < (operator.complex ? 4 : 2) * bytesOf(operator.grid)) continue;
-    const fault = await faultOnNewFields(name, operator);
+    const fault = await faultOnNewFields(name, operator, test);
     if (fault) return `The ${name} ${fault}`;
   }
   return undefined;
 }
 
-function faultOnNewFields(key: string, operator: Operator<Space>): Promise<string | undefined> {
+function faultOnNewFields(key: string, operator: Operator<Space>, test: Test): Promise<string | undefined> {
   return scoped((scope) => {
     const fields = [0, 1].map(() => scope.own(operator.grid.field({ complex: operator.complex })));
-    return operatorFault(key, operator, fields);
+    return test(key, operator, fields);
   });
 }

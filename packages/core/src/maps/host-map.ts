@@ -4,7 +4,7 @@ import { requireOptions } from "../base/options.js";
 import { newValues, type Values } from "../base/precision.js";
 import { disposable, isPromise, type Owned } from "../base/scope.js";
 import type { Space } from "../space/space.js";
-import { requireSpaces } from "./members.js";
+import { refuseApplyOptions, requireSpaces } from "./members.js";
 import type { LinearMap, Operator } from "./operator.js";
 
 /**
@@ -42,7 +42,10 @@ export function hostMap<From extends Space, To extends Space>(
     const pairs = imageOf(f, interleave(re, im, new Float64Array(2 * from.size)), 2 * to.size);
     return [0, 1].map((part) => new Float64Array(to.size).map((_, i) => pairs[2 * i + part]));
   };
-  const apply = (input: Field, output: Field): void => {
+  let disposed = false;
+  const apply = (input: Field, output: Field, unwanted?: unknown): void => {
+    if (disposed) throw new Error("This map was used after it was disposed of.");
+    refuseApplyOptions(unwanted);
     const sources = checkedPlanes("input", input, backend, from.shape, from.precision);
     const targets = checkedPlanes("output", output, backend, to.shape, to.precision);
     checkKinds(input, output, complex);
@@ -55,7 +58,10 @@ export function hostMap<From extends Space, To extends Space>(
       }
     });
   };
-  return disposable({ from, to, complex, apply });
+  const dispose = (): void => {
+    disposed = true;
+  };
+  return disposable({ from, to, complex, apply }, [{ dispose }]);
 }
 
 /** The operator of a function on typed arrays, as {@link hostMap}. It must be self-adjoint in the weights of the space. */
@@ -71,8 +77,8 @@ export function hostOperator<S extends Space>(
   requireOptions(options, ["complex", "normBound"]);
   const { normBound, ...kind } = options;
   if (normBound !== undefined) requirePositive("normBound", normBound);
-  const { complex, apply } = hostMap(space, space, f, kind);
-  return disposable({ grid: space, complex, normBound, apply });
+  const map = hostMap(space, space, f, kind);
+  return disposable({ grid: space, complex: map.complex, normBound, apply: map.apply }, [map]);
 }
 
 function imageOf(f: HostFunction, given: Values, length: number): Float64Array {

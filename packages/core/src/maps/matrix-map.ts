@@ -1,3 +1,4 @@
+import type { Field } from "../backend/field.js";
 import { InputError } from "../base/errors.js";
 import { sameShape } from "../base/layout.js";
 import { forEachEntry, type Matrix, rowMagnitudes } from "../base/matrix.js";
@@ -5,7 +6,7 @@ import { asymmetricEntry, checkMatrix, requireSquare } from "../base/matrix-chec
 import { requireOptions } from "../base/options.js";
 import { disposable, type Owned } from "../base/scope.js";
 import type { Space } from "../space/space.js";
-import { requireSpaces } from "./members.js";
+import { refuseApplyOptions, requireSpaces } from "./members.js";
 import type { LinearMap, Operator } from "./operator.js";
 
 /** How a 1D matrix acts on a space. */
@@ -36,7 +37,10 @@ export function matrixMap<From extends Space, To extends Space>(
   }
   const own = rowsScaled(matrix, (row) => (options.weak ? 1 / to.weights[axis][row] : 1));
   const product = from.backend.product(from, { axis, matrix: own });
-  const apply: LinearMap["apply"] = (input, output) => product.apply(input, output);
+  const apply = (input: Field, output: Field, unwanted?: unknown): void => {
+    refuseApplyOptions(unwanted);
+    product.apply(input, output);
+  };
   return disposable({ from, to, complex: own.imaginary !== undefined, apply }, [product]);
 }
 

@@ -32,3 +32,9 @@ export function requirePreconditioner(preconditioner: Preconditioner): void {
   }
   requirePositive("preconditioner.scale", preconditioner.scale ?? 1);
 }
+
+/** Throws if an `apply` that overwrites its output was given more, such as the `accumulate` of a separable operator. */
+export function refuseApplyOptions(options: unknown): void {
+  if (options === undefined) return;
+  throw new InputError("apply", "takes no options, and overwrites its output; apply it first, or add in a kernel.");
+}

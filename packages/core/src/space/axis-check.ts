@@ -1,5 +1,5 @@
 import { InputError, requireInteger } from "../base/errors.js";
-import type { Matrix } from "../base/matrix.js";
+import { entryAt, type Matrix } from "../base/matrix.js";
 import { requireRealSquare, requireSymmetric } from "../base/matrix-check.js";
 import type { Axis } from "./axis.js";
 
@@ -12,14 +12,21 @@ export function verifiedAxis(axis: Axis): Axis {
   return axis;
 }
 
-/** Throws an {@link InputError} unless the nodes, the weights and the stiffness fit together. */
+/** Throws an {@link InputError} unless the nodes, the weights, the range and the stiffness fit together. */
 export function checkAxis(key: string, axis: Axis): void {
   if (!axis?.nodes || !axis.weights) throw new InputError(key, "is not an axis; build one, as qk() does.");
   requireInteger(`${key}.size`, axis.size, 1);
   checkNodal(`${key}.nodes`, axis.nodes, axis.size);
   checkWeights(`${key}.weights`, axis.weights, axis.size);
+  if (axis.range && !(axis.range[0] <= axis.range[1])) {
+    throw new InputError(`${key}.range`, `is [${axis.range}]; give [left, right], the ends of the domain.`);
+  }
+  for (const name of ["stiffness", "derivative", "interpolation"] as const) {
+    if (axis[name] === undefined || typeof axis[name] === "function") continue;
+    throw new InputError(`${key}.${name}`, "is not a function; give one that returns the matrix.");
+  }
   // An axis that serves for integrals alone may lack a stiffness, or refuse to give one. Whatever needs it then fails.
-  if (typeof axis.stiffness !== "function" || VERIFIED.get(axis) === axis.stiffness) return;
+  if (!axis.stiffness || VERIFIED.get(axis) === axis.stiffness) return;
   let stiffness: Matrix;
   try {
     stiffness = axis.stiffness();
@@ -27,7 +34,14 @@ export function checkAxis(key: string, axis: Axis): void {
     return;
   }
   checkStiffness(`${key}.stiffness`, stiffness, axis.size);
+  requirePositiveSign(`${key}.stiffness`, stiffness);
   verifiedAxis(axis);
+}
+
+/** Robin terms may make the two end entries of the diagonal negative, but never all of a longer one. */
+function requirePositiveSign(key: string, stiffness: Matrix): void {
+  for (let i = 0; i < stiffness.rows; i++) if (entryAt(stiffness, i, i) >= 0) return;
+  if (stiffness.rows > 2) throw new InputError(key, "has a negative diagonal; give ∫ u′v′, which stands for −d²/dx².");
 }
 
 /** Throws an {@link InputError} unless the matrix is real, finite, symmetric and of this size. */

@@ -18,7 +18,8 @@ const COLLAPSE =
 /** What to tell the user if the gas has collapsed. `surplus` is its kinetic energy plus that of the interaction. */
 export async function collapseReason(state: Condensate, surplus: number): Promise<string | undefined> {
   const { grid, u, g, repulsion } = state;
-  if (repulsion.isContact && g >= 0) return undefined;
+  // Nodes without coordinates are the sites of a lattice or a graph, which may well hold the whole gas.
+  if ((repulsion.isContact && g >= 0) || Object.keys(grid.coordinates).length === 0) return undefined;
   const [discrete = -1] = grid.discreteAxes;
   const count = componentCount(grid);
   for (let j = 0; j < count; j++) {

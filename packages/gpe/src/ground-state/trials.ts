@@ -44,7 +44,9 @@ export function tilt({ grid, u }: Condensate, size: number, random: () => number
       return mul(byComponent(), call("sin", mul(along(radius, arm), along(axis, turns))));
     }
     const [first, last] = [Math.min, Math.max].map((extreme) => values.reduce((a, b) => extreme(a, b)));
-    const wave = values.map((x) => Math.sin(2 * Math.PI * ((x - first) / (last - first || 1) + offset)));
+    // Two nodes lie half a period apart, since a whole one would tilt them alike.
+    const period = (values.length === 2 && !isGrid(grid) ? 2 : 1) * (last - first || 1);
+    const wave = values.map((x) => Math.sin(2 * Math.PI * ((x - first) / period + offset)));
     return axis === discrete ? [] : mul(byComponent(), along(axis, wave));
   });
   const slope = add(...slopes);

@@ -1,8 +1,11 @@
 import {
   add,
   call,
+  div,
   type Expression,
   type Field,
+  InputError,
+  inner,
   type Kernel,
   mul,
   type Operator,
@@ -146,11 +149,26 @@ function fixedPreconditioner(
         if (!gain) {
           const sizes = await peaks.reduce({ from: input, to: work });
           gain = sizes.from / sizes.to;
+          if (sizes.from > 0) await requirePositiveForm(grid, [input, work], sizes);
         }
       }
       rescale.run({ from: work ?? input, to: output, factor: ((gain || 1) * scale) / energy });
     },
   };
+}
+
+/** Throws unless ⟨input, P⁻¹·input⟩ is positive. `peaks` are the largest magnitudes of the two fields. */
+async function requirePositiveForm(
+  grid: Space,
+  [input, image]: readonly Field[],
+  peaks: Readonly<Record<"from" | "to", number>>,
+): Promise<void> {
+  const form = inner(div(input, peaks.from), div(image, peaks.to));
+  if ((await grid.compute({ integrals: { form } })).form > 0) return;
+  throw new InputError(
+    "preconditioner",
+    "is not positive definite, or writes nothing finite; its solve must put about (H + shift)⁻¹·input in its second argument.",
+  );
 }
 
 /** ‖H·(±state)‖ with scattered signs, in which nothing cancels. */
