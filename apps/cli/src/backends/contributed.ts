@@ -36,7 +36,7 @@ export async function startContributed(
   const refuse = (detail: string): never => {
     throw new InputError("--backend", `${specifier} ${detail}`);
   };
-  const exported = chooseExport(await importBackend(specifier, builtIn), specifier, refuse);
+  const exported = chooseExport(await importBackend(specifier, builtIn, refuse), specifier, refuse);
   let threaded = false;
   const options = {
     get threads() {

@@ -4,7 +4,6 @@ import { existsSync, statSync } from "node:fs";
 import Module from "node:module";
 import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { InputError } from "@sem/core";
 import { didYouMean } from "@sem/problem/internal";
 import { sentenceOf } from "./foreign-errors.js";
 
@@ -21,10 +20,11 @@ export function fileOf(specifier: string): string | undefined {
 }
 
 /** Imports a file or a package as a module in the working directory would. `builtIn` are the names to suggest. */
-export async function importBackend(specifier: string, builtIn: readonly string[]): Promise<Exports> {
-  const refuse = (detail: string): never => {
-    throw new InputError("--backend", `${specifier} ${detail}`);
-  };
+export async function importBackend(
+  specifier: string,
+  builtIn: readonly string[],
+  refuse: (detail: string) => never,
+): Promise<Exports> {
   const file = fileOf(specifier);
   const noFile = `does not exist; check the path, which starts at ${process.cwd()}.`;
   if (file && !existsSync(file)) refuse(noFile);

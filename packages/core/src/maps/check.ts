@@ -6,6 +6,7 @@ import type { Precision } from "../base/precision.js";
 import { scoped } from "../base/scope.js";
 import { call, div, type Expression, inner, mul, sub } from "../expression/tree.js";
 import { randomNumbers, whiteNoise } from "../space/noise.js";
+import { notFinite } from "../space/sampling.js";
 import type { Space } from "../space/space.js";
 import { requireOperator } from "./members.js";
 import type { Operator } from "./operator.js";
@@ -99,8 +100,7 @@ const finiteOperatorFault: Test = async (key, operator, fields) => {
   if (fault) return fault;
   space.assign(input, whiteNoise(space.shape, randomNumbers(1)));
   operator.apply(input, output);
-  // v − v is NaN just where v is not finite.
-  if ((await space.norm(sub(output, output))) === 0) return undefined;
+  if (!(await space.findNode(notFinite(output)))) return undefined;
   return `gives values that are not finite in ${space.precision} for an input of order 1. Check its indices and its units.`;
 };
 

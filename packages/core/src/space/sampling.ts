@@ -59,7 +59,8 @@ async function writeFunction(space: Space, field: Field, f: (...x: number[]) => 
   }
 }
 
-function notFinite(value: Expression): Expression {
+/** 1 where the value is NaN or infinite, and 0 elsewhere. */
+export function notFinite(value: Expression): Expression {
   return sub(1, call("finite", value));
 }
 

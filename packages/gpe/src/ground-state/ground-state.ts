@@ -18,7 +18,7 @@ import {
 import { firstFault, isExpression, requireSynchronous } from "@sem/core/internal";
 import type { SplitOperator } from "@sem/direct";
 import { checkDensityTerms, singleOperator } from "@sem/direct/internal";
-import { lowestStatesArrays } from "@sem/eig/internal";
+import { isSeparable, lowestStatesArrays } from "@sem/eig/internal";
 import { DEFAULT_TOLERANCE, descend, explain } from "../descent/descent.js";
 import type { FlowOptions } from "../descent/method.js";
 import { Condensate, type Measurement } from "../state/condensate.js";
@@ -125,7 +125,7 @@ async function minimize(
   ) {
     throw new InputError("populations", "does not fit the components; give one number above 0 for each.");
   }
-  const separable = split !== undefined && split.remainder === undefined && !coupled;
+  const separable = split !== undefined && isSeparable(split);
   const arrays = groundStateArrays({ ...options, general, separable, starts, complex });
   const monitor = new Monitor(name, options);
   const further = (split?.grid.single ? 1 : 0) + linearArrays(H, options) * (complex ? 2 : 1);
